@@ -1,0 +1,1 @@
+"""The manual, packaged so that the window can show it offline."""

@@ -1,0 +1,52 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from os import PathLike
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing that is wrong: why, what to do about it, and where (a row, a key, a feature)."""
+
+    cause: str
+    remedy: str
+    place: str = ""
+
+    def __str__(self) -> str:
+        where = f"{self.place}: " if self.place else ""
+        return f"{where}{self.cause} {self.remedy}".strip()
+
+
+class InputError(Exception):
+    """Input that cannot be used. Its text is meant for the user and lists every fault found."""
+
+    def __init__(self, *faults: Fault, file: str | PathLike[str] = "") -> None:
+        super().__init__(*faults)
+        self.faults = faults
+        self.file = str(file)
+
+    def in_file(self, file: str | PathLike[str]) -> "InputError":
+        """The same error, naming `file` unless it names one already."""
+        return InputError(*self.faults, file=self.file or file)
+
+    def __str__(self) -> str:
+        prefix = f"{self.file}: " if self.file else ""
+        if len(self.faults) == 1:
+            return f"{prefix}{self.faults[0]}"
+        lines = "".join(f"\n  {fault}" for fault in self.faults)
+        return f"{prefix}{len(self.faults)} problems:{lines}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self.faults, self.__dict__
+
+
+def suggest(word: str, valid: Iterable[str]) -> str:
+    """A remedy for an unknown name: the nearest valid one, or else the choices."""
+    names = {name.casefold(): name for name in valid}
+    if close := get_close_matches(word.casefold(), names, n=1):
+        return f"Did you mean '{names[close[0]]}'?"
+    shown = list(names.values())
+    return f"Use one of: {', '.join(shown[:20])}{', ...' if len(shown) > 20 else ''}."

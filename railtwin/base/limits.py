@@ -1,0 +1,14 @@
+"""How large input may be. Each limit is far above real use; past it, input is refused at once."""
+
+MAX_FILE_BYTES = 50_000_000
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_NESTING = 64
+MAX_ROWS = 50_000
+MAX_VERTICES = 200_000
+MAX_CONTAINERS = 10_000
+MAX_CARRIAGES = 500
+MAX_BAYS = 2_000
+MAX_HANDOVERS = 200
+MAX_CRANES = 50
+MAX_AGVS = 500
+MAX_MINUTES = 100_000

@@ -1,0 +1,1 @@
+"""The terminal's geometry, and the distances that follow from it."""

@@ -1,0 +1,1 @@
+"""A scenario with its timeline, and everything that is read from that timeline."""

@@ -1,0 +1,1 @@
+"""What is to be planned: a layout, its containers, the equipment and the times."""

@@ -1,0 +1,111 @@
+"""The machines' speeds and powers, and what a kWh costs."""
+
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+
+def _figure(
+    default: float | None,
+    label: str,
+    unit: str,
+    *,
+    least: float = 0,
+    most: float = 100_000,
+    from_paper: bool = True,
+) -> Any:
+    extra: dict[str, Any] = {"unit": unit, "from_paper": from_paper}
+    return Field(default, title=label, ge=least, le=most, json_schema_extra=extra)
+
+
+def _speed(default: float, label: str) -> Any:
+    return _figure(default, label, "m/min", least=0.1)
+
+
+class Equipment(BaseModel):
+    """Every figure defaults to the paper's Table 3, or to our assumption where it has none."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    name: str = "custom"
+
+    gantry_m_min: float = _speed(80, "Gantry speed")
+    trolley_m_min: float = _speed(85, "Trolley speed")
+    hoist_loaded_m_min: float = _speed(15, "Hoist speed, loaded")
+    hoist_empty_m_min: float = _speed(24, "Hoist speed, empty")
+    # The only fitted figure: it gives the paper's 54.67 min for three cranes.
+    lift_height_m: float = _figure(4.4, "Lift height", "m", least=0.1, most=100, from_paper=False)
+    crane_loaded_kw: float = _figure(30, "Crane power, loaded", "kW")
+    crane_empty_kw: float = _figure(20, "Crane power, empty", "kW")
+    crane_travel_kw: float = _figure(15, "Crane power, travelling", "kW")
+    crane_wait_kw: float = _figure(0, "Crane power, waiting", "kW")
+    safety_margin_bays: int = _figure(1, "Safety margin", "bays", most=100)
+    rehandle_s: float = _figure(60, "Buffer to AGV", "s", least=1)
+    # None is an unlimited buffer.
+    buffer_boxes_per_bay: int | None = _figure(None, "Buffer size", "boxes a bay")
+
+    agv_loaded_m_min: float = _speed(210, "AGV speed, loaded")
+    agv_empty_m_min: float = _speed(350, "AGV speed, empty")
+    agv_loaded_kw: float = _figure(21, "AGV power, loaded", "kW")
+    agv_empty_kw: float = _figure(14, "AGV power, empty", "kW")
+    agv_wait_kw: float = _figure(9, "AGV power, waiting", "kW")
+
+    quay_cycle_s: float = _figure(0, "Quay crane cycle", "s")
+    quay_stand_s: float = _figure(0, "AGV stands at the quay crane", "s")
+    quay_kwh: float = _figure(0, "Quay crane energy", "kWh a box")
+    yard_cycle_s: float = _figure(0, "Yard crane cycle", "s")
+    yard_stand_s: float = _figure(0, "AGV stands at the yard crane", "s")
+    yard_kwh: float = _figure(0, "Yard crane energy", "kWh a box")
+
+    price_per_kwh: float = _figure(0.20, "Electricity price", "a kWh", from_paper=False)
+    currency: str = Field("EUR", title="Currency", max_length=8)
+    co2_kg_per_kwh: float = _figure(0.35, "CO2 factor", "kg a kWh", from_paper=False)
+
+    @model_validator(mode="after")
+    def _stand_is_part_of_cycle(self) -> Self:
+        for side in ("quay", "yard"):
+            if getattr(self, f"{side}_stand_s") > getattr(self, f"{side}_cycle_s"):
+                raise ValueError(f"{side}_stand_s is longer than {side}_cycle_s")
+        return self
+
+    @property
+    def lower_s(self) -> float:
+        """One loaded hoist motion, up or down."""
+        return 60 * self.lift_height_m / self.hoist_loaded_m_min
+
+    @property
+    def hoist_empty_s(self) -> float:
+        """One empty hoist motion, up or down."""
+        return 60 * self.lift_height_m / self.hoist_empty_m_min
+
+    def handover(self, serves: str) -> tuple[float, float, float]:
+        """The cycle (s), the AGV's stand (s) and the kWh a box at a `ship` or `yard` hand-over."""
+        if serves == "ship":
+            return self.quay_cycle_s, self.quay_stand_s, self.quay_kwh
+        return self.yard_cycle_s, self.yard_stand_s, self.yard_kwh
+
+
+PAPER = Equipment(name="paper")
+
+# Loaded: 35 t of box and spreader at 0.5 m/s and 85% efficiency are 200 kW, plus 30 kW for drives
+# and auxiliaries. Empty: the 10 t spreader at 1 m/s, likewise, averaged with the trolley's run.
+# A lift from the middle track then takes 2.2 kWh.
+TYPICAL = Equipment(
+    name="typical",
+    gantry_m_min=115,
+    trolley_m_min=100,
+    hoist_loaded_m_min=30,
+    hoist_empty_m_min=60,
+    lift_height_m=5,
+    crane_loaded_kw=230,
+    crane_empty_kw=100,
+    crane_travel_kw=120,
+    crane_wait_kw=15,
+    buffer_boxes_per_bay=2,
+    quay_cycle_s=3600 / 26,
+    quay_stand_s=30,
+    quay_kwh=7.5,
+    yard_cycle_s=120,
+    yard_stand_s=30,
+    yard_kwh=3,
+)

@@ -1,0 +1,60 @@
+"""A scenario: everything that a solver is given."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from railtwin.layout.model import Layout
+from railtwin.layout.terminal import Terminal
+from railtwin.scenario.containers import Container
+from railtwin.scenario.equipment import PAPER, Equipment
+from railtwin.scenario.times import Times
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Layout, load, fleet and times. `crane_start_bays` count from 1; none means equal zones."""
+
+    layout: Layout
+    containers: tuple[Container, ...]
+    equipment: Equipment = PAPER
+    cranes: int = 3
+    agvs: int = 12
+    times: Times = field(default_factory=Times)
+    crane_start_bays: tuple[int, ...] = ()
+    name: str = ""
+
+    @cached_property
+    def terminal(self) -> Terminal:
+        return Terminal(self.layout)
+
+    @property
+    def crane_gap_m(self) -> float:
+        """The least distance between two cranes' centres (Eq. 11)."""
+        return (self.equipment.safety_margin_bays + 1) * self.terminal.pitch_m
+
+    @cached_property
+    def crane_start_m(self) -> tuple[float, ...]:
+        """Where the cranes stand at first: as placed, or at the quay end of equal zones."""
+        bay_m = self.terminal.bay_m.tolist()
+        if self.crane_start_bays:
+            return tuple(bay_m[bay - 1] for bay in self.crane_start_bays)
+        starts_m: list[float] = []
+        for crane in range(self.cranes):
+            zone_m = bay_m[min(-(-crane * len(bay_m) // self.cranes), len(bay_m) - 1)]
+            least_m = starts_m[-1] + self.crane_gap_m if starts_m else 0.0
+            starts_m.append(min(max(zone_m, least_m), self.crane_reach_m(crane)[1]))
+        return tuple(starts_m)
+
+    def crane_reach_m(self, crane: int) -> tuple[float, float]:
+        """The stretch of rail on which a crane (from 0) leaves room for the others."""
+        length_m = round(self.terminal.rail.length, 3)
+        return crane * self.crane_gap_m, length_m - (self.cranes - 1 - crane) * self.crane_gap_m
+
+    def side(self, container: Container) -> str:
+        """`ship` or `yard`: where the box is bound, before any diversion."""
+        return self._sides[container.destination]
+
+    @cached_property
+    def _sides(self) -> dict[str, str]:
+        named = {each.name: each.properties["serves"] for each in self.layout.of_kind("handover")}
+        return named | {"ship": "ship", "yard": "yard"}

@@ -1,0 +1,1 @@
+"""The simulation and the solvers that drive it."""

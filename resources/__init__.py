@@ -1,0 +1,1 @@
+"""Icons, example scenarios and example manifests."""
