@@ -1,1 +1,64 @@
 """The `railtwin` command."""
+
+import argparse
+import io
+import multiprocessing
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+from railtwin import __version__
+from railtwin.base.errors import InputError
+
+DONE = 0
+BAD_INPUT = 2
+LATE = 3
+# What shells report for a command that Ctrl+C or a closed pipe ended.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    multiprocessing.freeze_support()
+    _tolerate_any_console()
+    try:
+        args = build_parser().parse_args(argv)
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except SystemExit as leave:  # argparse has printed the help, the version or its complaint
+        return int(leave.code or DONE)
+    except InputError as error:
+        print(f"railtwin: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("railtwin: Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output once more at exit, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    return status
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="railtwin",
+        description="Plan the unloading of trains at a sea-rail terminal for the least energy.",
+        epilog="Exit status: 0 done, 2 bad input, 3 the plan misses a limit.",
+    )
+    parser.add_argument("--version", action="version", version=f"RailTwin {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in ("solve", "show", "replan", "manifest", "layout", "study"):
+        if find_spec(f"railtwin.cli.{name}"):
+            import_module(f"railtwin.cli.{name}").register(commands)
+    return parser
+
+
+def _tolerate_any_console() -> None:
+    """A name that a legacy code page lacks must not end the command."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")

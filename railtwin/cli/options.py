@@ -1,0 +1,171 @@
+"""The options that describe a scenario, shared by the commands that solve one."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import time
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from railtwin.base.errors import Fault, InputError, suggest
+from railtwin.layout.model import Layout
+from railtwin.layout.shipped import open_layout
+from railtwin.scenario.clock import parse_time
+from railtwin.scenario.equipment_sets import open_equipment
+from railtwin.scenario.generate import generate_load
+from railtwin.scenario.setup import Setup, default_setup, examples, read_setup
+from railtwin.scenario.times import Times, Train
+from railtwin.scenario.validate import validate
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+# Each option that sets one of `Times`: its field and its help.
+_TIMES = {
+    "--ship-delay": ("ship_delay_min", "when the ship arrives"),
+    "--train-deadline": ("train_deadline_min", "when the trains must be clear"),
+    "--ship-cutoff": ("ship_cutoff_min", "when the ship must have its boxes"),
+    "--divert-after": ("divert_after_min", "the delay beyond which ship boxes go to the yard"),
+}
+
+
+def add_scenario_options(parser: argparse.ArgumentParser) -> None:
+    """Add what `setup_from` reads. An option that is given overrides the scenario file."""
+    parser.add_argument(
+        "scenario",
+        nargs="?",
+        metavar="SCENARIO.toml",
+        help="a scenario file or a shipped example's name (default: the paper's case)",
+    )
+    add = parser.add_argument_group("terminal and load").add_argument
+    add("--layout", metavar="FILE|NAME", help="a layout file or a shipped layout's name")
+    add("--manifest", type=Path, metavar="FILE", help="the train list, as CSV or XLSX")
+    add("--containers", type=int, metavar="N", help="generate a load of N boxes")
+    add("--yard-share", type=float, metavar="F", help="the share of them for the yard, 0 to 1")
+    add("--equipment", metavar="paper|typical|FILE", help="the machines' speeds and powers")
+    add("--cranes", type=int, metavar="N", help="the number of rail cranes")
+    add("--agvs", type=int, metavar="N", help="the number of AGVs")
+    add("--seed", type=int, metavar="N", help="for the generated load and the search")
+
+    about = "Minutes from the start of the shift, or clock times once that start is known."
+    times = parser.add_argument_group("times", about)
+    times.add_argument("--shift-start", type=_clock_time, metavar="HH:MM", help="minute 0")
+    for option, (field, text) in _TIMES.items():
+        times.add_argument(option, dest=field, metavar="MIN", help=text)
+    add_train_arrival_option(times)
+
+
+def add_train_arrival_option(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--train-arrival",
+        action="append",
+        default=[],
+        metavar="TRACK=MIN",
+        help="when the train on that track arrives (may be repeated)",
+    )
+
+
+def setup_from(args: argparse.Namespace) -> Setup:
+    """The validated setup that the options describe. Warnings go to standard error."""
+    setup = _open_setup(args.scenario)
+    scenario = setup.scenario
+    if args.layout is not None:
+        scenario = replace(scenario, layout=open_layout(args.layout))
+    if args.equipment is not None:
+        scenario = replace(scenario, equipment=open_equipment(args.equipment))
+    if args.cranes not in (None, scenario.cranes):
+        scenario = replace(scenario, cranes=args.cranes, crane_start_bays=())
+    if args.agvs is not None:
+        scenario = replace(scenario, agvs=args.agvs)
+    scenario = replace(scenario, times=_times(args, scenario.times, scenario.layout))
+    seed = setup.seed if args.seed is None else args.seed
+    setup = _with_load(args, replace(setup, scenario=scenario, seed=seed))
+    if args.scenario is None and setup.scenario != default_setup().scenario:
+        name = args.manifest.stem if args.manifest else ""
+        setup = replace(setup, scenario=replace(setup.scenario, name=name))
+    validate(setup.scenario)
+    return setup
+
+
+def minutes(text: str, shift_start: time | None, option: str) -> float:
+    """The minute of the shift that an option's value names."""
+    try:
+        return parse_time(text, shift_start)
+    except InputError as error:
+        raise InputError(*(replace(fault, place=option) for fault in error.faults)) from error
+
+
+def train_arrivals(
+    values: Sequence[str], layout: Layout, shift_start: time | None
+) -> dict[str, float]:
+    """The minute for each track that `--train-arrival` names."""
+    option = "--train-arrival"
+    tracks = [track.name for track in layout.of_kind("track")]
+    arrivals_min = {}
+    for value in values:
+        track, equals, when = (part.strip() for part in value.rpartition("="))
+        if not equals:
+            raise InputError(Fault(f"'{value}' names no track.", "Write TRACK=MIN.", option))
+        if track not in tracks:
+            raise InputError(Fault(f"There is no track '{track}'.", suggest(track, tracks), option))
+        arrivals_min[track] = minutes(when, shift_start, option)
+    return arrivals_min
+
+
+def warn(message: object) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def _open_setup(name: str | None) -> Setup:
+    if name is None:
+        return default_setup()
+    shipped = {path.stem: path for path in examples().values()}
+    return read_setup(Path(name) if Path(name).is_file() else shipped.get(name, Path(name)))
+
+
+def _clock_time(text: str) -> time:
+    hour, _, minute = text.partition(":")
+    try:
+        return time(int(hour), int(minute))
+    except (ValueError, OverflowError):
+        raise argparse.ArgumentTypeError(f"'{text}' is no clock time; write it as 06:30") from None
+
+
+def _times(args: argparse.Namespace, times: Times, layout: Layout) -> Times:
+    if args.shift_start is not None:
+        times = replace(times, shift_start=args.shift_start)
+    for option, (field, _) in _TIMES.items():
+        if (text := getattr(args, field)) is not None:
+            given: dict[str, Any] = {field: minutes(text, times.shift_start, option)}
+            times = replace(times, **given)
+    trains = {train.track: train for train in times.trains}
+    for track, at_min in train_arrivals(args.train_arrival, layout, times.shift_start).items():
+        trains[track] = replace(trains.get(track, Train(track)), arrival_min=at_min)
+    if args.train_deadline_min is not None:
+        trains = {track: replace(train, deadline_min=None) for track, train in trains.items()}
+    return replace(times, trains=tuple(trains.values()))
+
+
+def _with_load(args: argparse.Namespace, setup: Setup) -> Setup:
+    scenario = setup.scenario
+    generate = args.containers is not None or args.yard_share is not None
+    if args.manifest is not None:
+        if generate:
+            cause = "A load is either read from a manifest or generated."
+            raise InputError(Fault(cause, "Leave out --containers and --yard-share.", "--manifest"))
+        from railtwin.scenario.manifest import read_manifest
+
+        manifest = read_manifest(args.manifest, scenario.layout)
+        for warning in manifest.warnings:
+            warn(f"{args.manifest}: {warning}")
+        load, share = tuple(manifest.containers), None
+    elif generate or setup.yard_share is not None:
+        count = len(scenario.containers) if args.containers is None else args.containers
+        if args.containers is None and args.layout is not None:
+            tracks = scenario.terminal.tracks.values()
+            count = min(count, sum(track.carriages for track in tracks))
+        share = (setup.yard_share or 0.0) if args.yard_share is None else args.yard_share
+        load = generate_load(scenario.layout, count, share, setup.seed)
+    else:
+        return setup
+    return replace(setup, scenario=replace(scenario, containers=load), yard_share=share)
