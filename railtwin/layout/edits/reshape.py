@@ -1,0 +1,173 @@
+"""The edits that change geometry: moving, turning, sizing, and working on single vertices."""
+
+import math
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from railtwin.base.arrays import XY, Floats
+from railtwin.layout.edits.access import access_lanes, companions, connect
+from railtwin.layout.edits.draft import Draft, set_property
+from railtwin.layout.edits.joints import STOP_KINDS, Joints, Vertex
+from railtwin.layout.edits.vertices import (
+    LEAST_VERTICES,
+    is_degenerate,
+    mapped,
+    vertices,
+    with_vertices,
+)
+from railtwin.layout.model import Feature, Kind
+from railtwin.layout.network import JOIN_M
+
+
+class Reshaper:
+    """Edits of one draft's selection. Each starts from that draft, as the steps of a drag do.
+
+    With `joined`, a block takes its hand-over along, joined lanes stay joined, and a hand-over
+    that leaves its lane gets an access lane. Features of `locked` kinds never change. An edit
+    that would shrink something to nothing returns the draft as it was.
+    """
+
+    def __init__(self, draft: Draft, *, joined: bool = True, locked: Collection[Kind] = ()) -> None:
+        self.draft = draft
+        self._features = draft.layout.features
+        self._joined = joined
+        self._locked = locked
+
+    @cached_property
+    def moving(self) -> set[int]:
+        """The selection, and what goes along with it."""
+        along = companions(self.draft.layout, self.draft.selected) if self._joined else set()
+        return {i for i in along if self._is_free(i)} | self.draft.selected
+
+    @cached_property
+    def centre(self) -> XY:
+        """The middle of the selection, about which it turns."""
+        x, y = frame_of([each.geometry for each in self.draft.chosen])[0]
+        return x, y
+
+    @cached_property
+    def _joints(self) -> Joints:
+        return Joints(self.draft.layout)
+
+    def move(self, dx_m: float, dy_m: float) -> Draft:
+        return self._map(lambda points: points + np.array([dx_m, dy_m]))
+
+    def rotate(self, angle_deg: float) -> Draft:
+        """Turn anticlockwise."""
+        turn = rotation(angle_deg)
+        return self._map(lambda points: (points - self.centre) @ turn + self.centre)
+
+    def resize(self, length_m: float, width_m: float) -> Draft:
+        """Stretch the one selected outline, from the end at its hand-over or else its middle."""
+        (index,) = self.draft.selected
+        outline = self._features[index]
+        centre, angle_deg, old_size_m = frame_of([outline.geometry])
+        turn = rotation(angle_deg)
+        fixed = np.zeros(2)
+        if outline.kind == "yard_block" and (stops := self.moving - {index}):
+            side = (vertices(self._features[min(stops)].geometry)[0] - centre) @ turn.T
+            fixed = np.where(np.abs(side) >= old_size_m / 2, np.sign(side) * old_size_m / 2, 0)
+        origin = centre + fixed @ turn
+        stretch = turn.T @ np.diag((length_m, width_m) / np.maximum(old_size_m, JOIN_M)) @ turn
+        return self._apply({index: mapped(outline, lambda xy: (xy - origin) @ stretch + origin)})
+
+    def set_length(self, length_m: float) -> Draft:
+        """Stretch the one selected line from its first vertex."""
+        (index,) = self.draft.selected
+        line = self._features[index]
+        points = vertices(line.geometry)
+        points = points[0] + (points - points[0]) * length_m / max(line.geometry.length, JOIN_M)
+        return self._apply({index: with_vertices(line, points)}, [(index, len(points) - 1)])
+
+    def move_vertex(self, index: int, vertex: int, point: XY) -> Draft:
+        points = vertices(self._features[index].geometry)
+        points[vertex] = point
+        return self._apply({index: with_vertices(self._features[index], points)}, [(index, vertex)])
+
+    def remove_vertex(self, index: int, vertex: int) -> Draft:
+        """Take a vertex out, unless the shape needs all that it has."""
+        feature = self._features[index]
+        points = vertices(feature.geometry)
+        if len(points) <= LEAST_VERTICES[feature.geometry.geom_type]:
+            return self.draft
+        rest = with_vertices(feature, np.delete(points, vertex, axis=0))
+        if is_degenerate(rest):
+            return self.draft
+        if feature.kind != "lane":
+            return self.draft.changed({index: rest})
+        # What is joined there follows the vertex to where the lane will run without it.
+        link = shapely.shortest_line(rest.geometry, shapely.Point(points[vertex]))
+        x, y = vertices(link)[0]
+        return self.move_vertex(index, vertex, (x, y)).changed({index: rest})
+
+    def _is_free(self, index: int) -> bool:
+        return self._features[index].kind not in self._locked
+
+    def _map(self, mapping: Callable[[Floats], Floats]) -> Draft:
+        return self._apply({i: mapped(self._features[i], mapping) for i in self.moving})
+
+    def _apply(self, changes: Mapping[int, Feature], pinned: Collection[Vertex] = ()) -> Draft:
+        changes = {i: new for i, new in changes.items() if new != self._features[i]}
+        stops: list[int] = []
+        if self._joined and "lane" not in self._locked:
+            stops = [i for i in changes if self._features[i].kind in STOP_KINDS]
+            stops = [i for i in stops if i in self._joints.lanes_under]
+            followed = self._joints.follow(changes, pinned)
+            changes = {i: new for i, new in followed.items() if self._is_free(i)}
+        if any(
+            is_degenerate(new) and not is_degenerate(self._features[i])
+            for i, new in changes.items()
+        ):
+            return self.draft
+        result = self.draft.changed(changes)
+        if not stops:
+            return result
+        old_lanes = access_lanes(self.draft.layout, self._joints, stops)
+        old_lanes = {stop: lane for stop, lane in old_lanes.items() if lane not in self.moving}
+        return connect(result, stops, old_lanes)
+
+
+def insert_vertex(draft: Draft, index: int, after: int, point: XY) -> Draft:
+    feature = draft.layout.features[index]
+    points = np.insert(vertices(feature.geometry), after + 1, point, axis=0)
+    return draft.changed({index: with_vertices(feature, points)})
+
+
+def set_train(draft: Draft, key: str, value: float) -> Draft:
+    """Set `carriages` or `pitch_m` on the selected tracks, and lengthen those that need it."""
+    draft = set_property(draft, "track", key, value)
+    changes = {}
+    for index in draft.selected:
+        track = draft.layout.features[index]
+        if track.kind != "track" or is_degenerate(track):
+            continue
+        train_m = track.properties["carriages"] * track.properties["pitch_m"]
+        if (missing_m := train_m - track.geometry.length) > JOIN_M:
+            points = vertices(shapely.remove_repeated_points(track.geometry))
+            ahead = points[-1] - points[-2]
+            points[-1] += ahead * missing_m / np.hypot(*ahead)
+            changes[index] = replace(track, geometry=with_vertices(track, points).geometry)
+    return draft.changed(changes)
+
+
+def rotation(angle_deg: float) -> Floats:
+    """The matrix that turns row vectors anticlockwise."""
+    cos, sin = math.cos(math.radians(angle_deg)), math.sin(math.radians(angle_deg))
+    return np.array([[cos, sin], [-sin, cos]])
+
+
+def frame_of(geometries: Collection[shapely.Geometry]) -> tuple[Floats, float, Floats]:
+    """The least rectangle around them: its centre, its long side's angle, its length and width."""
+    every = shapely.multipoints(shapely.get_coordinates(list(geometries)))
+    corners = shapely.get_coordinates(shapely.oriented_envelope(every))[:4]
+    if len(corners) < 2:
+        return (corners[0] if len(corners) else np.zeros(2)), 0.0, np.zeros(2)
+    sides = np.diff(corners[:3], axis=0)
+    lengths_m = np.append(np.hypot(*sides.T), 0.0)[:2]
+    dx, dy = sides[lengths_m.argmax()]
+    angle_deg = round(math.degrees(math.atan2(dy, dx)), 6) % 180
+    return corners.mean(axis=0), angle_deg, np.sort(lengths_m)[::-1]
