@@ -6,6 +6,9 @@ from difflib import get_close_matches
 from os import PathLike
 from typing import Any
 
+# A longer list would scroll its own beginning away. `InputError.faults` still has them all.
+_FAULTS_SHOWN = 200
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -36,7 +39,9 @@ class InputError(Exception):
         prefix = f"{self.file}: " if self.file else ""
         if len(self.faults) == 1:
             return f"{prefix}{self.faults[0]}"
-        lines = "".join(f"\n  {fault}" for fault in self.faults)
+        lines = "".join(f"\n  {fault}" for fault in self.faults[:_FAULTS_SHOWN])
+        if len(self.faults) > _FAULTS_SHOWN:
+            lines += f"\n  and {len(self.faults) - _FAULTS_SHOWN} more."
         return f"{prefix}{len(self.faults)} problems:{lines}"
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -46,7 +51,14 @@ class InputError(Exception):
 def suggest(word: str, valid: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest valid one, or else the choices."""
     names = {name.casefold(): name for name in valid}
-    if close := get_close_matches(word.casefold(), names, n=1):
+    if close := get_close_matches(word[:100].casefold(), names, n=1):
         return f"Did you mean '{names[close[0]]}'?"
     shown = list(names.values())
     return f"Use one of: {', '.join(shown[:20])}{', ...' if len(shown) > 20 else ''}."
+
+
+def quoted(value: object) -> str:
+    """A user's value as a message shows it: in quotes, on one line, and cut if it is long."""
+    text = str(value)
+    shown = "".join(char if char.isprintable() else " " for char in text[:60])
+    return f"'{shown}{'...' if len(text) > 60 else ''}'"

@@ -1,58 +1,195 @@
 """Reading files however they were saved, and writing them so that a failure loses nothing."""
 
-import codecs
+import errno
+import json
+import logging
 import os
+import re
+import shutil
+import time
+import tomllib
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import platformdirs
 
+from railtwin.base.decoding import decode
 from railtwin.base.errors import Fault, InputError
-from railtwin.base.limits import MAX_FILE_BYTES
+from railtwin.base.limits import MAX_FILE_BYTES, MAX_NESTING, MAX_TOML_BYTES, MAX_VALUES
+
+_RIGHT_FILE = "Check that it is the right file."
+_TOO_DEEP = Fault(f"The file is nested deeper than the limit of {MAX_NESTING} levels.", _RIGHT_FILE)
+# tomllib needs quadratic memory for a long dotted key, so those are looked for beforehand.
+_DEEP_KEY = re.compile(
+    rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
+)
+_WRITE_REMEDIES = {
+    errno.ENOSPC: "Free some space, or choose another drive.",
+    errno.ENOENT: "Create its folder, or choose another.",
+    errno.EACCES: "Close it in other programs, or choose another name or folder.",
+}
 
 
-def read_bytes(path: Path) -> bytes:
+@contextmanager
+def naming(file: str | os.PathLike[str]) -> Iterator[None]:
+    """Make every InputError from within name `file`, unless it names another."""
+    try:
+        yield
+    except InputError as error:
+        raise error.in_file(file) from error.__cause__
+
+
+def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
     """The file's content, if it can be read and is within the size limit."""
     try:
         with path.open("rb") as stream:
-            too_large = os.fstat(stream.fileno()).st_size > MAX_FILE_BYTES
-            data = b"" if too_large else stream.read(MAX_FILE_BYTES)
-    except OSError as error:
-        cause = f"The file cannot be read ({error.strerror})."
+            too_large = os.fstat(stream.fileno()).st_size > limit_bytes
+            # A pipe has no size, so the reading is bounded as well.
+            data = b"" if too_large else stream.read(limit_bytes + 1)
+    except (OSError, ValueError) as error:
+        cause = f"The file cannot be read ({_reason(error)})."
         raise InputError(Fault(cause, "Check its name and folder."), file=path) from error
-    if too_large:
-        cause = f"The file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB."
-        raise InputError(Fault(cause, "Check that it is the right file."), file=path)
+    if too_large or len(data) > limit_bytes:
+        cause = f"The file is larger than the limit of {limit_bytes // 10**6} MB."
+        raise InputError(Fault(cause, _RIGHT_FILE), file=path)
     return data
 
 
-def read_text(path: Path) -> str:
-    """The file's text with plain line ends, from UTF-8 or UTF-16."""
-    data = read_bytes(path)
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+def read_text(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> str:
+    """The file's text with plain line ends, from any form of Unicode or a common code page."""
+    with naming(path):
+        text, encoding, guessed = decode(read_bytes(path, limit_bytes))
+    if guessed:
+        message = "%s is not Unicode and was read as %s. If names look wrong, save it as UTF-8."
+        logging.getLogger(__name__).warning(message, path, encoding)
+    return text
+
+
+def read_json(path: Path) -> Any:
+    """The value in a JSON file."""
+    with naming(path):
+        return parse_json(read_text(path))
+
+
+def parse_json(text: str) -> Any:
+    """The value in a JSON text, if it is within the limits."""
+    if not text or text.isspace():
+        raise InputError(Fault("The file is empty.", _RIGHT_FILE))
+    _limit_values(text)
     try:
-        return data.decode("utf-16" if wide else "utf-8-sig").replace("\r\n", "\n")
-    except UnicodeDecodeError as error:
-        fault = Fault("The file is not Unicode text.", "Save it as UTF-8.", f"byte {error.start}")
-        raise InputError(fault, file=path) from error
+        return _limit_nesting(json.loads(text))
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
+    except json.JSONDecodeError as error:
+        cause = f"This is not valid JSON ({error.msg.removesuffix(' at')})."
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(Fault(cause, "Mend it there, or export it again.", place)) from error
+    except ValueError as error:
+        raise InputError(Fault("A number has too many digits.", _RIGHT_FILE)) from error
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The table in a TOML file."""
+    with naming(path):
+        text = read_text(path, MAX_TOML_BYTES)
+        _limit_values(text)
+        if _DEEP_KEY.search(text):
+            raise InputError(_TOO_DEEP)
+        try:
+            table: dict[str, Any] = _limit_nesting(tomllib.loads(text))
+        except RecursionError:
+            raise InputError(_TOO_DEEP) from None
+        except ValueError as error:
+            raise InputError(_toml_fault(str(error), text)) from error
+    return table
+
+
+def _toml_fault(message: str, text: str) -> Fault:
+    reason, _, place = message.removesuffix(")").partition(" (at ")
+    number = re.match(r"line (\d+)", place)
+    line = text.split("\n")[int(number[1]) - 1] if number else ""
+    remedy = 'Write key = value, with text and clock times in straight quotes: "06:30".'
+    if "\\" in line:
+        remedy = "Write a path with / in place of \\, or put it in 'single quotes'."
+    elif re.search(r"=\s*\d+,\d", line):
+        remedy = "Write numbers with a decimal point, and without separators."
+    elif reason.startswith(("Cannot overwrite", "Cannot declare")):
+        remedy = "Give each key and each [table] once."
+    return Fault(f"This is not valid TOML ({reason[:100]}).", remedy, place)
+
+
+def _limit_values(text: str) -> None:
+    if sum(map(text.count, ",[{")) > MAX_VALUES:
+        cause = f"The file holds more than the limit of {MAX_VALUES:,} values."
+        raise InputError(Fault(cause, "Export only the part that you need."))
+
+
+def _limit_nesting(value: Any) -> Any:
+    level: list[Any] = [[value]]
+    for _ in range(MAX_NESTING + 1):
+        level = [
+            child
+            for parent in level
+            for child in (parent.values() if isinstance(parent, dict) else parent)
+            if isinstance(child, dict | list)
+        ]
+    if level:
+        raise InputError(_TOO_DEEP)
+    return value
+
+
+def require_version(found: object, newest: int, what: str) -> None:
+    """Refuse a stored `what` (a plan, a scenario) whose format this release does not know."""
+    if not isinstance(found, int) or isinstance(found, bool) or found < 1:
+        cause = f"The {what}'s format version is missing or damaged."
+        raise InputError(Fault(cause, f"It is a whole number, such as {newest}.", "version"))
+    if found > newest:
+        cause = (
+            f"This {what} comes from a newer version of RailTwin (format {found}, not {newest})."
+        )
+        raise InputError(Fault(cause, "Update RailTwin to open it."))
 
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[BinaryIO]:
     """A stream whose content replaces `path` only once all of it is on disk."""
-    draft = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    try:
+        if path.exists() and not path.is_file():
+            # A device or a pipe, such as /dev/stdout, is written to and must not be replaced.
+            with path.open("wb") as stream:
+                yield stream
+        else:
+            with _replacing(Path(os.path.realpath(path))) as draft:
+                yield draft
+    except OSError as error:
+        cause = f"The file cannot be written ({_reason(error)})."
+        remedy = _WRITE_REMEDIES.get(error.errno or 0, "Choose another name or folder.")
+        raise InputError(Fault(cause, remedy), file=path) from error
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    # A rename would go through even though the user has protected the file.
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EPERM, "It is read-only")
+    draft = target.with_name(f".{uuid.uuid4().hex[:12]}.part")
     try:
         with draft.open("xb") as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(path)
-    except OSError as error:
-        cause = f"The file cannot be written ({error.strerror})."
-        raise InputError(Fault(cause, "Choose another folder."), file=path) from error
+        with suppress(OSError):
+            shutil.copymode(target, draft)
+        # On Windows, virus scanners and indexers hold a new file open for a moment.
+        for pause_s in (0.02, 0.1, 0.3):
+            with suppress(PermissionError):
+                draft.replace(target)
+                return
+            time.sleep(pause_s)
+        draft.replace(target)
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -61,7 +198,17 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
 def write_text(path: Path, text: str) -> None:
     """Replace `path` with UTF-8 text, atomically."""
     with atomic_write(path) as stream:
-        stream.write(text.encode("utf-8"))
+        stream.write(text.encode("utf-8", "backslashreplace"))
+
+
+def make_folder(folder: Path) -> Path:
+    """Create `folder` and its parents, if need be."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"The folder cannot be created ({_reason(error)})."
+        raise InputError(Fault(cause, "Choose one that you may write to."), file=folder) from error
+    return folder
 
 
 def data_folder() -> Path:
@@ -72,3 +219,7 @@ def data_folder() -> Path:
 def cache_folder() -> Path:
     """Where things go that can be made again, such as compiled kernels. It may not exist."""
     return Path(os.environ.get("RAILTWIN_CACHE") or platformdirs.user_cache_dir("RailTwin", False))
+
+
+def _reason(error: Exception) -> str:
+    return getattr(error, "strerror", None) or str(error)

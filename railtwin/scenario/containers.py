@@ -1,6 +1,14 @@
-"""A container on a train."""
+"""A container on a train, and whether a load fits a layout."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+
+from railtwin.base.errors import Fault, quoted, suggest
+from railtwin.base.limits import MAX_CONTAINERS, MAX_NAME_LENGTH
+from railtwin.layout.model import Layout
+
+SIDES = ("ship", "yard")
+LENGTHS_FT = (20, 30, 40, 45)
 
 
 @dataclass(frozen=True)
@@ -15,3 +23,66 @@ class Container:
     size: str = ""
     wagon: str = ""
     weight_kg: float | None = None
+
+
+def track_carriages(layout: Layout) -> dict[str, int]:
+    """How many carriages each track has."""
+    return {each.name: int(each.properties["carriages"]) for each in layout.of_kind("track")}
+
+
+def destinations(layout: Layout) -> list[str]:
+    """Where a box can be bound: the sides that have a hand-over, then the hand-overs."""
+    handovers = layout.of_kind("handover")
+    served = {each.properties["serves"] for each in handovers}
+    return [*(side for side in SIDES if side in served), *(each.name for each in handovers)]
+
+
+def load_faults(
+    boxes: Sequence[Container], layout: Layout, places: Sequence[str] = ()
+) -> Iterator[tuple[int, Fault]]:
+    """Each fault of a load, with the index of its box. `places` names the boxes, say by row."""
+    if len(boxes) > MAX_CONTAINERS:
+        cause = f"The load has more than the limit of {MAX_CONTAINERS:,} boxes."
+        yield MAX_CONTAINERS, Fault(cause, "Plan it in parts.")
+        return
+    places = places or [f"container {quoted(box.name)}" for box in boxes]
+    carriages, bound_for = track_carriages(layout), dict.fromkeys(destinations(layout))
+    first_named: dict[str, int] = {}
+    on_carriage: dict[tuple[str, int], list[Container]] = {}
+    for index, box in enumerate(boxes):
+        found = list(_own_faults(box, carriages, bound_for))
+        first = first_named.setdefault(box.name, index)
+        if first != index and box.name:
+            also = f", also in {places[first]}" if places[first] != places[index] else ""
+            found.append((f"{quoted(box.name)} is listed twice{also}.", "Remove or rename one."))
+        elif 1 <= box.carriage <= carriages.get(box.track, 0):
+            beside = on_carriage.setdefault((box.track, box.carriage), [])
+            if beside and (len(beside) > 1 or max(box.length_ft, beside[0].length_ft) > 20):
+                held = " and ".join(f"{each.name} ({each.length_ft} ft)" for each in beside)
+                cause = f"Carriage {box.carriage} of {box.track} is overfull: it also holds {held}."
+                found.append((cause, "A carriage takes one long box or two of 20 ft; move one."))
+            else:
+                beside.append(box)
+        yield from ((index, Fault(cause, remedy, places[index])) for cause, remedy in found)
+
+
+def _own_faults(
+    box: Container, carriages: dict[str, int], bound_for: dict[str, None]
+) -> Iterator[tuple[str, str]]:
+    if not box.name.strip():
+        yield "The container has no name.", "Give it one."
+    elif len(box.name) > MAX_NAME_LENGTH or not box.name.isprintable():
+        yield f"{quoted(box.name)} is not a name.", "Give a short one, on one line."
+    if box.track not in carriages:
+        yield f"The layout has no track {quoted(box.track)}.", suggest(box.track, carriages)
+    elif not 1 <= box.carriage <= carriages[box.track]:
+        cause = f"Track {box.track} has no carriage {box.carriage}."
+        yield cause, f"Give 1 to {carriages[box.track]}, or lengthen the track."
+    if box.destination in SIDES and box.destination not in bound_for:
+        cause = f"The layout has no hand-over that serves the {box.destination}."
+        yield cause, "Add one, or send the box elsewhere."
+    elif box.destination not in bound_for:
+        cause = f"The destination {quoted(box.destination)} is not in the layout."
+        yield cause, suggest(box.destination, bound_for)
+    if box.length_ft not in LENGTHS_FT:
+        yield f"A length of {box.length_ft} ft is unknown.", "Give 20, 30, 40 or 45."

@@ -1,0 +1,183 @@
+"""Equipment by name or from a TOML file, and the sets that users save."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import tomli_w
+
+from railtwin.base.errors import Fault, InputError, quoted, suggest
+from railtwin.base.files import (
+    data_folder,
+    make_folder,
+    naming,
+    read_toml,
+    require_version,
+    write_text,
+)
+from railtwin.base.sections import Section
+from railtwin.scenario.equipment import PAPER, TYPICAL, Equipment
+
+VERSION = 1
+BUILT_IN = {"paper": PAPER, "typical": TYPICAL}
+UNLIMITED = "unlimited"
+# What Windows does not allow in a file's name.
+_NOT_A_FILE_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.|\.$|(?i:^(con|prn|aux|nul|(com|lpt)\d)$)')
+
+
+class Figure(NamedTuple):
+    """One number of the equipment, as files and forms need to know it."""
+
+    key: str
+    label: str
+    unit: str
+    least: float
+    most: float
+    whole: bool
+    from_paper: bool
+
+    def source(self, value: float | None) -> str:
+        """Whether `value` is the `paper`'s figure, our `assumption`, or the user's `own`."""
+        if value == getattr(PAPER, self.key):
+            return "paper" if self.from_paper else "assumption"
+        return "assumption" if value == getattr(TYPICAL, self.key) else "own"
+
+
+FIGURES = {
+    key: Figure(
+        key,
+        field.title or key,
+        str(extra["unit"]),
+        field.metadata[0].ge,
+        field.metadata[1].le,
+        field.annotation is not float,
+        bool(extra["from_paper"]),
+    )
+    for key, field in Equipment.model_fields.items()
+    if isinstance(extra := field.json_schema_extra, dict)
+}
+
+
+def equipment_names() -> list[str]:
+    """The built-in sets, then those that the user has saved."""
+    return [*BUILT_IN, *_saved_sets()]
+
+
+def open_equipment(name_or_path: str | Path, folder: Path = Path()) -> Equipment:
+    """A built-in set, a file (relative to `folder`), or a set that the user has saved."""
+    name = str(name_or_path)
+    if name.casefold() in BUILT_IN:
+        return BUILT_IN[name.casefold()]
+    saved = {each.casefold(): path for each, path in _saved_sets().items()}
+    if name.casefold() in saved:
+        return read_equipment(saved[name.casefold()])
+    if Path(name).suffix or Path(name).name != name:
+        return read_equipment(folder / name)
+    cause = f"There is no equipment set {quoted(name)}."
+    raise InputError(Fault(cause, suggest(name, equipment_names())))
+
+
+def read_equipment(path: Path) -> Equipment:
+    with naming(path):
+        table = read_toml(path)
+        require_version(table.pop("version", VERSION), VERSION, "equipment set")
+        section = Section({"name": path.stem} | table)
+        equipment = equipment_from(section)
+        section.raise_faults()
+    return equipment
+
+
+def equipment_from(section: Section, folder: Path | None = None) -> Equipment:
+    """The set named by `base`, with the section's figures in place of its own.
+
+    The base can be a file or a saved set only where a `folder` is given, so no chain is endless.
+    """
+    section.allow(["base", *Equipment.model_fields])
+    base, base_name = PAPER, section.text("base", "paper")
+    if folder or base_name.casefold() in BUILT_IN:
+        with section.collecting("base"):
+            base = open_equipment(base_name, folder or Path())
+    else:
+        section.refuse("base", f"{quoted(base_name)} is not built in.", "Use paper or typical.")
+
+    values: dict[str, Any] = base.model_dump()
+    for key in filter(FIGURES.__contains__, section.table):
+        figure = FIGURES[key]
+        if key == "buffer_boxes_per_bay" and section.table[key] in (UNLIMITED, float("inf")):
+            values[key] = None
+        elif (
+            got := section.number(key, figure.least, figure.most, whole=figure.whole)
+        ) is not None:
+            values[key] = got
+    values["currency"] = section.text("currency", base.currency)
+    values["name"] = section.text("name", base.name if values == base.model_dump() else "custom")
+    if faults := figure_faults(values):
+        for fault in faults:
+            section.refuse(fault.place, fault.cause, fault.remedy)
+        return base
+    return Equipment(**values)
+
+
+def figure_faults(values: Mapping[str, Any]) -> list[Fault]:
+    """What is wrong with figures that are each within their range. The places are keys."""
+    faults = [
+        Fault(
+            f"The AGV stands longer than the {side} crane's cycle of {cycle_s:g} s.",
+            "Shorten the stand, or lengthen the cycle.",
+            f"{side}_stand_s",
+        )
+        for side in ("quay", "yard")
+        if values[f"{side}_stand_s"] > (cycle_s := values[f"{side}_cycle_s"])
+    ]
+    if len(values["currency"]) > 8:
+        faults.append(Fault("The currency is too long.", "Give a code, such as EUR.", "currency"))
+    return faults
+
+
+def equipment_toml(equipment: Equipment) -> str:
+    """Every figure on a line of its own, with its meaning and unit beside it."""
+    lines = []
+    for key, value in equipment.model_dump().items():
+        line = tomli_w.dumps({key: UNLIMITED if value is None else value}).strip()
+        if figure := FIGURES.get(key):
+            line = f"{line.removesuffix('.0'):<32} # {figure.label}, {figure.unit}"
+        lines.append(line)
+    return "\n".join(lines) + "\n"
+
+
+def write_equipment(equipment: Equipment, path: Path) -> None:
+    write_text(path, f"version = {VERSION}\n{equipment_toml(equipment)}")
+
+
+def save_equipment_set(equipment: Equipment) -> Path:
+    """Keep `equipment` among the user's sets, in place of any of the same name."""
+    name = equipment.name
+    if name.casefold() in BUILT_IN:
+        raise InputError(Fault(f"The set {quoted(name)} is built in.", "Choose another name."))
+    if not 0 < len(name) <= 60 or name != name.strip() or _NOT_A_FILE_NAME.search(name):
+        remedy = 'Use up to 60 characters, without < > : " / \\ | ? or *.'
+        raise InputError(Fault(f"{quoted(name)} cannot be a set's name.", remedy))
+    path = make_folder(_sets_folder()) / f"{name}.toml"
+    write_equipment(equipment, path)
+    return path
+
+
+def delete_equipment_set(name: str) -> None:
+    try:
+        if path := _saved_sets().get(name):
+            path.unlink()
+    except OSError as error:
+        cause = f"The set cannot be deleted ({error.strerror})."
+        raise InputError(Fault(cause, "Check your rights."), file=_sets_folder()) from error
+
+
+def _sets_folder() -> Path:
+    return data_folder() / "equipment"
+
+
+def _saved_sets() -> dict[str, Path]:
+    try:
+        return {path.stem: path for path in sorted(_sets_folder().glob("*.toml"))}
+    except OSError:
+        return {}
