@@ -1,0 +1,25 @@
+"""Every test runs without a screen, away from the user's files, and with repeatable randomness."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """An empty folder in place of the one with the user's settings and recovery files."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("RAILTWIN_HOME", str(folder))
+    return folder

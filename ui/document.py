@@ -1,0 +1,210 @@
+"""What the window has open: the inputs, the plan on show, and the search that leads to the next."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from railtwin.base.errors import InputError
+from railtwin.layout.model import Layout
+from railtwin.plan.model import Plan
+from railtwin.scenario.setup import Setup
+from railtwin.scenario.validate import validate
+
+from . import solving
+from .setups import setup_of, with_layout
+from .tasks import Task, Work
+
+if TYPE_CHECKING:
+    from railtwin.solve.api import Disruption
+
+Curve = tuple[tuple[int, float], ...]
+
+# Undo steps and kept plans hold whole plans, so a long shift needs a bound on both.
+UNDO_STEPS = 50
+MOST_KEPT = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    """A plan put aside for comparison."""
+
+    label: str
+    plan: Plan
+
+
+class Document(QObject):
+    """Read `setup`, `plan`, `kept` and `curves`; change them only through the methods."""
+
+    setup_changed = Signal()
+    plan_changed = Signal()
+    kept_changed = Signal()
+    curves_changed = Signal()
+    busy_changed = Signal(bool)
+    # A sentence on what the search is doing, or its Progress.
+    progressed = Signal(object)
+    # A search has given this plan, which is now on show.
+    optimised = Signal(object)
+    # The plan before and the plan after, which is now on show.
+    replanned = Signal(object, object)
+    # An exception, which the window shows.
+    failed = Signal(object)
+    # Asks the window for "replay", "layout" or "studies".
+    workspace_requested = Signal(str)
+
+    def __init__(self, setup: Setup, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.setup = setup
+        self.plan: Plan | None = None
+        self.kept: tuple[Kept, ...] = ()
+        # Each solver's (generation, kWh) on the scenario that was searched last.
+        self.curves: dict[str, Curve] = {}
+        self.undo_stack = QUndoStack(self, undoLimit=UNDO_STEPS)
+        self._searched = setup
+        self._take_result: Callable[[Plan], None] = self.show_plan
+        self._search = Task(self)
+        self._search.running_changed.connect(self.busy_changed)
+        self._search.progress.connect(self._progress)
+        self._search.done.connect(self._done)
+        self._search.failed.connect(self.failed)
+
+    @property
+    def busy(self) -> bool:
+        return self._search.running
+
+    @property
+    def stale(self) -> bool:
+        """Whether the plan was made for another scenario than the setup's."""
+        return self.plan is not None and self.plan.scenario != self.setup.scenario
+
+    def open(self, setup: Setup, plan: Plan | None = None) -> None:
+        """Start afresh, with nothing to undo. Kept plans stay."""
+        self.undo_stack.clear()
+        self._switch(setup, plan)
+
+    def set_setup(self, setup: Setup, text: str = "Change Scenario") -> None:
+        """Change the inputs, as one undo step. The plan stays, and may now be stale."""
+        if setup != self.setup:
+            self._push(text, self._show_setup, (self.setup,), (setup,))
+
+    def set_layout(self, layout: Layout) -> None:
+        """Use another layout; a generated load is generated again. Raises InputError."""
+        self.set_setup(with_layout(self.setup, layout), "Change Layout")
+
+    def show_plan(self, plan: Plan, text: str = "Open Plan") -> None:
+        """Show a plan and its inputs in Replay, as one undo step."""
+        self._push_plan(text, setup_of(plan, self.setup), plan)
+        self.workspace_requested.emit("replay")
+
+    def keep_plan(self, plan: Plan | None = None, label: str = "") -> None:
+        """Put a plan aside, by default the one on show. Past MOST_KEPT the oldest goes."""
+        plan = plan or self.plan
+        if plan and all(each.plan is not plan for each in self.kept):
+            fleet = f"{plan.scenario.cranes} cranes, {plan.scenario.agvs} AGVs"
+            label = label or f"{plan.search.solver}, {fleet}, {plan.energy_kwh:.1f} kWh"
+            self.kept = (*self.kept, Kept(label, plan))[-MOST_KEPT:]
+            self.kept_changed.emit()
+
+    def drop_kept(self, plan: Plan) -> None:
+        self.kept = tuple(each for each in self.kept if each.plan is not plan)
+        self.kept_changed.emit()
+
+    def optimise(self) -> None:
+        """Search for a plan for the setup. If there is no plan yet, the rule's comes first."""
+        setup, first = self.setup, self.plan is None
+        try:
+            validate(setup.scenario)
+        except InputError as error:
+            self.failed.emit(error)
+            return
+
+        def take(plan: Plan) -> None:
+            if first:
+                self._show_plan(plan)
+            else:
+                self._push_plan("Optimise", self.setup, plan)
+            self.optimised.emit(plan)
+
+        self._start(setup, partial(solving.optimise, setup, preview=first), take)
+
+    def replan(self, at_min: float, disruption: "Disruption") -> None:
+        """Optimise the plan on show again from this minute, as one undo step."""
+        before, setup = self.plan, self.setup
+        if before is None:
+            return
+
+        def take(plan: Plan) -> None:
+            self._push_plan("Re-plan", setup_of(plan, setup), plan)
+            self.replanned.emit(before, plan)
+
+        self.curves = {}
+        self._start(
+            setup_of(before, setup), partial(solving.replan, before, at_min, disruption), take
+        )
+
+    def stop(self) -> None:
+        """End the search, and show the best plan so far."""
+        self._search.stop()
+
+    def _start(self, setup: Setup, work: Work, take_result: Callable[[Plan], None]) -> None:
+        self._set_curve(setup, ())
+        self._take_result = take_result
+        self._search.start(work)
+
+    def _progress(self, news: Any) -> None:
+        if isinstance(news, Plan):
+            self._show_plan(news)
+            return
+        if not isinstance(news, str):
+            self._set_curve(self._searched, news.curve)
+        self.progressed.emit(news)
+
+    def _done(self, plan: Plan | None) -> None:
+        if plan:
+            self._take_result(plan)
+
+    def _set_curve(self, setup: Setup, curve: Curve) -> None:
+        others = self.curves if setup.scenario == self._searched.scenario else {}
+        self._searched, self.curves = setup, {**others, setup.solver: curve}
+        self.curves_changed.emit()
+
+    def _push(self, text: str, apply: Callable[..., None], before: Any, after: Any) -> None:
+        self.undo_stack.push(_Step(text, partial(apply, *before), partial(apply, *after)))
+
+    def _push_plan(self, text: str, setup: Setup, plan: Plan) -> None:
+        self._push(text, self._switch, (self.setup, self.plan), (setup, plan))
+
+    def _switch(self, setup: Setup, plan: Plan | None) -> None:
+        self._search.cancel()
+        # Both change before either signal, so that no listener sees one without the other.
+        self.plan = plan
+        self._show_setup(setup)
+        self._show_plan(plan)
+
+    def _show_setup(self, setup: Setup) -> None:
+        if setup is not self.setup:
+            self.setup = setup
+            self.setup_changed.emit()
+
+    def _show_plan(self, plan: Plan | None) -> None:
+        self.plan = plan
+        if plan:
+            self._set_curve(setup_of(plan, self.setup), plan.search.curve)
+        else:
+            self._set_curve(self.setup, ())
+        self.plan_changed.emit()
+
+
+class _Step(QUndoCommand):
+    def __init__(self, text: str, undo: Callable[[], None], redo: Callable[[], None]) -> None:
+        super().__init__(text)
+        self._undo, self._redo = undo, redo
+
+    def undo(self) -> None:
+        self._undo()
+
+    def redo(self) -> None:
+        self._redo()

@@ -1,0 +1,57 @@
+"""How the inputs follow a change: a generated load stays generated, and so can be made again."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from railtwin.base.errors import InputError
+from railtwin.layout.model import Layout
+from railtwin.plan.model import Plan
+from railtwin.scenario.generate import generate_load
+from railtwin.scenario.setup import Setup
+
+
+def with_scenario(setup: Setup, **changes: object) -> Setup:
+    return replace(setup, scenario=replace(setup.scenario, **changes))  # type: ignore[arg-type]
+
+
+def with_generated_load(setup: Setup, boxes: int, yard_share: float) -> Setup:
+    load = generate_load(setup.scenario.layout, boxes, yard_share, setup.seed)
+    return replace(with_scenario(setup, containers=load), yard_share=yard_share)
+
+
+def with_seed(setup: Setup, seed: int) -> Setup:
+    setup = replace(setup, seed=seed)
+    if setup.yard_share is None:
+        return setup
+    return with_generated_load(setup, len(setup.scenario.containers), setup.yard_share)
+
+
+def with_layout(setup: Setup, layout: Layout) -> Setup:
+    """Where the layout has too few carriages for a generated load, the load shrinks to fit."""
+    if layout == setup.scenario.layout:
+        return setup
+    before, after = _carriages(setup.scenario.layout), _carriages(layout)
+    setup = with_scenario(setup, layout=layout)
+    if setup.yard_share is None:
+        return setup
+    boxes = len(setup.scenario.containers)
+    room = after if boxes <= before else 2 * after
+    return with_generated_load(setup, min(boxes, room), setup.yard_share)
+
+
+def setup_of(plan: Plan, current: Setup | None = None) -> Setup:
+    """The inputs that gave this plan. What a plan does not record is taken from `current`."""
+    scenario, seed = plan.scenario, plan.search.seed
+    setup = Setup(scenario, plan.search.solver, seed, current is None or current.crane_waits)
+    if current and current.seed == seed and current.scenario.containers == scenario.containers:
+        return replace(setup, yard_share=current.yard_share)
+    boxes = len(scenario.containers)
+    with suppress(InputError):
+        share = sum(scenario.side(each) == "yard" for each in scenario.containers) / max(boxes, 1)
+        if generate_load(scenario.layout, boxes, share, seed) == scenario.containers:
+            return replace(setup, yard_share=share)
+    return setup
+
+
+def _carriages(layout: Layout) -> int:
+    return sum(int(track.properties["carriages"]) for track in layout.of_kind("track"))

@@ -1,0 +1,1 @@
+"""The application around the workspaces: window, menus, scenario panel, files and recovery."""

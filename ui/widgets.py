@@ -1,0 +1,167 @@
+"""Small widgets and dialogs that every workspace shares. They show users' text as plain text."""
+
+import html
+import logging
+import re
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Literal
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QFileDialog, QLabel, QMessageBox, QToolButton, QWidget
+
+from railtwin.base.errors import InputError
+
+from .theme import icon as themed_icon
+
+# How the style sheet draws a label: small title, muted note, large number, or in a signal colour.
+Role = Literal["", "heading", "hint", "figure", "good", "warning", "error"]
+
+_LINES_SHOWN = 12
+_log = logging.getLogger(__name__)
+
+
+def label(text: str = "", role: Role = "", *, wrap: bool = False) -> QLabel:
+    """A label that never reads its text as markup."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setWordWrap(wrap)
+    widget.setProperty("role", role)
+    return widget
+
+
+def set_role(widget: QWidget, role: Role) -> None:
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().polish(widget)
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip that shows `text` as it is."""
+    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def menu_text(text: str) -> str:
+    """A menu entry or button caption that shows `text` as it is."""
+    return text.replace("&", "&&")
+
+
+def action(
+    parent: QObject,
+    text: str,
+    slot: Callable[..., object] | None = None,
+    *keys: str | QKeySequence.StandardKey,
+    icon: str = "",
+    tip: str = "",
+    checked: bool | None = None,
+) -> QAction:
+    """An action that calls `slot()`; with `checked` it is a toggle and calls `slot(checked)`."""
+    made = QAction(text, parent)
+    made.setShortcuts([QKeySequence(key) for key in keys])
+    if icon:
+        made.setIcon(themed_icon(icon))
+    key = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    made.setToolTip((tip or made.iconText()) + (f" ({key})" if key else ""))
+    made.setStatusTip(tip)
+    if checked is not None:
+        made.setCheckable(True)
+        made.setChecked(checked)
+    if slot and checked is None:
+        made.triggered.connect(lambda: slot())
+    elif slot:
+        made.toggled.connect(slot)
+    return made
+
+
+def tool_button(does: QAction, *, text: bool = False, primary: bool = False) -> QToolButton:
+    """A button for an action: its icon, with `text` its name too, and if `primary` filled."""
+    button = QToolButton()
+    button.setDefaultAction(does)
+    button.setProperty("primary", primary)
+    if text or primary:
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    return button
+
+
+def message_box(parent: QWidget | None, kind: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(kind, "RailTwin", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    return box
+
+
+def show_error(parent: QWidget | None, error: BaseException) -> QMessageBox:
+    """Tell the user what went wrong, without blocking. Anything but bad input is also logged."""
+    if isinstance(error, InputError):
+        lines = str(error).splitlines()
+        box = message_box(parent, QMessageBox.Icon.Warning, "\n".join(lines[:_LINES_SHOWN]))
+        if lines[_LINES_SHOWN:]:
+            box.setText(f"{box.text()}\n  and {len(lines) - _LINES_SHOWN} more")
+            box.setDetailedText(str(error))
+    else:
+        _log.error("Unexpected error", exc_info=error)
+        text = (
+            "RailTwin met an error that it did not expect, and could not finish that step.\n\n"
+            "Your work is still here. Save it, and if the error comes back, pass on the details "
+            "or the log (Help > Show Log)."
+        )
+        box = message_box(parent, QMessageBox.Icon.Critical, text)
+        box.setDetailedText("".join(traceback.format_exception(error)))
+    box.setStandardButtons(QMessageBox.StandardButton.Ok)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+    return box
+
+
+def may_discard(parent: QWidget, what: str, save: Callable[[], bool]) -> bool:
+    """Ask whether to save `what` ("the plan"). True once it is saved or the user lets it go."""
+    button = QMessageBox.StandardButton
+    box = message_box(parent, QMessageBox.Icon.Question, f"Save the changes to {what}?")
+    box.setStandardButtons(button.Save | button.Discard | button.Cancel)
+    answer = box.exec()
+    box.deleteLater()
+    return save() if answer == button.Save else answer == button.Discard
+
+
+class Folder:
+    """Where the file dialogs start: the folder that the last one ended in."""
+
+    last = Path()
+
+
+def ask_open_path(parent: QWidget, title: str, filters: str) -> Path | None:
+    """`filters` is as in Qt: "Plans (*.railtwin);;All files (*)"."""
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(Folder.last), filters)
+    return _chosen(name)
+
+
+def ask_save_path(parent: QWidget, title: str, filters: str, name: str | Path) -> Path | None:
+    """`name` is the suggestion. A name typed with none of the filters' suffixes gets one."""
+    if isinstance(name, str):
+        name = Folder.last / re.sub(r'[<>:"/\\|?*]', "-", name)
+    typed, chosen_filter = QFileDialog.getSaveFileName(parent, title, str(name), filters)
+    suffixes = re.findall(r"\*(\.\w+)", f"{chosen_filter} {filters}")
+    if typed and suffixes and Path(typed).suffix.lower() not in suffixes:
+        typed += suffixes[0]
+        if Path(typed).exists() and not _may_replace(parent, Path(typed)):
+            return None
+    return _chosen(typed)
+
+
+def _may_replace(parent: QWidget, path: Path) -> bool:
+    button = QMessageBox.StandardButton
+    box = message_box(parent, QMessageBox.Icon.Question, f"{path.name} exists. Replace it?")
+    box.setStandardButtons(button.Yes | button.No)
+    answer = box.exec()
+    box.deleteLater()
+    return answer == button.Yes
+
+
+def _chosen(name: str) -> Path | None:
+    if not name:
+        return None
+    Folder.last = Path(name).parent
+    return Path(name)
