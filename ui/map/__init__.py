@@ -1,0 +1,1 @@
+"""The map of a terminal, on which the replay, the editor and the previews draw."""
