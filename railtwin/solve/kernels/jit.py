@@ -1,0 +1,49 @@
+"""The decorators that compile kernels."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import caching, config
+
+from railtwin.solve.warm import kernel_folder
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Without reference counting (`_nrt`), handing a tuple of arrays to a function costs nothing.
+_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+class Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
+    """Finds compiled code by its source's content, wherever the program is started from."""
+
+    def get_cache_path(self) -> str:
+        return str(kernel_folder())
+
+    def get_source_stamp(self) -> str:
+        return "the folder's name"
+
+    @classmethod
+    def from_function(cls, py_func: Callable[..., Any], py_file: str) -> "Locator":
+        return cls(py_func, py_file)
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls, and keep it on disk with all that it calls."""
+    others = config.CACHE_LOCATOR_CLASSES
+    config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
+    try:
+        return cast(F, numba.njit(cache=kernel_folder() is not None, **_OPTIONS)(function))
+    finally:
+        config.CACHE_LOCATOR_CLASSES = others
+
+
+def inner(function: F) -> F:
+    """Compile a function that only kernels may call."""
+    return cast(F, numba.njit(**_OPTIONS, **_UNWRAPPED)(function))
+
+
+def inlined(function: F) -> F:
+    """Like `inner`, for a step so small and frequent that the call would cost more than it."""
+    return cast(F, numba.njit(forceinline=True, **_OPTIONS, **_UNWRAPPED)(function))
