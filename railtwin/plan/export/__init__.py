@@ -1,0 +1,20 @@
+"""A plan as files for other people and programs: timeline, workbook and shift report."""
+
+import threading
+from pathlib import Path
+
+from railtwin.plan.export.job import Report
+from railtwin.plan.export.timeline import write_timeline
+from railtwin.plan.export.workbook import write_workbook
+from railtwin.plan.model import Plan
+
+__all__ = ["write_pdf", "write_timeline", "write_workbook"]
+
+
+def write_pdf(
+    plan: Plan, path: Path, progress: Report | None = None, stop: threading.Event | None = None
+) -> None:
+    """Write the shift report, unless `stop` is set first."""
+    from railtwin.plan.export.report import write_report  # Matplotlib takes a second to import.
+
+    write_report(plan, path, progress, stop)
