@@ -23,3 +23,8 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("RAILTWIN_HOME", str(folder))
     return folder
+
+
+def pytest_configure(config):
+    # The offscreen platform says so whenever a window asks for something that needs a screen.
+    config.addinivalue_line("qt_log_ignore", "This plugin does not support")

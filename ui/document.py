@@ -11,17 +11,17 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from railtwin.base.errors import InputError
 from railtwin.layout.model import Layout
 from railtwin.plan.model import Plan
+from railtwin.scenario.model import Scenario
 from railtwin.scenario.setup import Setup
 from railtwin.scenario.validate import validate
 
 from . import solving
 from .setups import setup_of, with_layout
+from .solving import Curve, Trace
 from .tasks import Task, Work
 
 if TYPE_CHECKING:
     from railtwin.solve.api import Disruption
-
-Curve = tuple[tuple[int, float], ...]
 
 # Undo steps and kept plans hold whole plans, so a long shift needs a bound on both.
 UNDO_STEPS = 50
@@ -60,10 +60,12 @@ class Document(QObject):
         self.setup = setup
         self.plan: Plan | None = None
         self.kept: tuple[Kept, ...] = ()
-        # Each solver's (generation, kWh) on the scenario that was searched last.
+        # By solver, for the scenario that was searched last.
         self.curves: dict[str, Curve] = {}
         self.undo_stack = QUndoStack(self, undoLimit=UNDO_STEPS)
-        self._searched = setup
+        self._saved_scenario: Scenario | None = setup.scenario
+        self._saved_plan: Plan | None = None
+        self._traced, self._solver = setup.scenario, setup.solver
         self._take_result: Callable[[Plan], None] = self.show_plan
         self._search = Task(self)
         self._search.running_changed.connect(self.busy_changed)
@@ -80,10 +82,29 @@ class Document(QObject):
         """Whether the plan was made for another scenario than the setup's."""
         return self.plan is not None and self.plan.scenario != self.setup.scenario
 
+    @property
+    def scenario_unsaved(self) -> bool:
+        return self.setup.scenario != self._saved_scenario
+
+    @property
+    def plan_unsaved(self) -> bool:
+        """The plan that comes by itself after opening a scenario is not counted as work."""
+        return self.plan is not None and self.plan is not self._saved_plan
+
+    def mark_saved(self, scenario: Scenario, plan: Plan | None = None) -> None:
+        self._saved_scenario, self._saved_plan = scenario, plan or self._saved_plan
+
     def open(self, setup: Setup, plan: Plan | None = None) -> None:
         """Start afresh, with nothing to undo. Kept plans stay."""
+        self._saved_scenario, self._saved_plan = setup.scenario, plan
         self.undo_stack.clear()
         self._switch(setup, plan)
+
+    def recover(self, setup: Setup, plan: Plan | None) -> None:
+        """Start afresh with work that was never saved."""
+        self.open(setup, plan)
+        self._saved_scenario = self._saved_plan = None
+        self.setup_changed.emit()
 
     def set_setup(self, setup: Setup, text: str = "Change Scenario") -> None:
         """Change the inputs, as one undo step. The plan stays, and may now be stale."""
@@ -114,21 +135,22 @@ class Document(QObject):
 
     def optimise(self) -> None:
         """Search for a plan for the setup. If there is no plan yet, the rule's comes first."""
-        setup, first = self.setup, self.plan is None
-        try:
-            validate(setup.scenario)
-        except InputError as error:
-            self.failed.emit(error)
-            return
+        first = self.plan is None
 
         def take(plan: Plan) -> None:
             if first:
-                self._show_plan(plan)
+                self._show_first_plan(plan)
             else:
                 self._push_plan("Optimise", self.setup, plan)
             self.optimised.emit(plan)
 
-        self._start(setup, partial(solving.optimise, setup, preview=first), take)
+        if self._is_valid():
+            self._start(self.setup, partial(solving.optimise, self.setup, preview=first), take)
+
+    def compare_solvers(self) -> None:
+        """Fill `curves` for every solver. The plan stays as it is."""
+        if self._is_valid():
+            self._start(self.setup, partial(solving.trace_solvers, self.setup), self.show_plan)
 
     def replan(self, at_min: float, disruption: "Disruption") -> None:
         """Optimise the plan on show again from this minute, as one undo step."""
@@ -149,26 +171,36 @@ class Document(QObject):
         """End the search, and show the best plan so far."""
         self._search.stop()
 
+    def _is_valid(self) -> bool:
+        try:
+            validate(self.setup.scenario)
+        except InputError as error:
+            self.failed.emit(error)
+            return False
+        return True
+
     def _start(self, setup: Setup, work: Work, take_result: Callable[[Plan], None]) -> None:
-        self._set_curve(setup, ())
-        self._take_result = take_result
+        self._set_curve(setup.scenario, setup.solver, ())
+        self._solver, self._take_result = setup.solver, take_result
         self._search.start(work)
 
     def _progress(self, news: Any) -> None:
         if isinstance(news, Plan):
-            self._show_plan(news)
-            return
-        if not isinstance(news, str):
-            self._set_curve(self._searched, news.curve)
-        self.progressed.emit(news)
+            self._show_first_plan(news)
+        elif isinstance(news, Trace):
+            self._set_curve(self._traced, news.solver, news.curve)
+        else:
+            if not isinstance(news, str):
+                self._set_curve(self._traced, self._solver, news.curve)
+            self.progressed.emit(news)
 
     def _done(self, plan: Plan | None) -> None:
         if plan:
             self._take_result(plan)
 
-    def _set_curve(self, setup: Setup, curve: Curve) -> None:
-        others = self.curves if setup.scenario == self._searched.scenario else {}
-        self._searched, self.curves = setup, {**others, setup.solver: curve}
+    def _set_curve(self, scenario: Scenario, solver: str, curve: Curve) -> None:
+        others = self.curves if scenario == self._traced else {}
+        self._traced, self.curves = scenario, {**others, solver: curve}
         self.curves_changed.emit()
 
     def _push(self, text: str, apply: Callable[..., None], before: Any, after: Any) -> None:
@@ -189,12 +221,16 @@ class Document(QObject):
             self.setup = setup
             self.setup_changed.emit()
 
+    def _show_first_plan(self, plan: Plan) -> None:
+        self._saved_plan = plan
+        self._show_plan(plan)
+
     def _show_plan(self, plan: Plan | None) -> None:
         self.plan = plan
         if plan:
-            self._set_curve(setup_of(plan, self.setup), plan.search.curve)
+            self._set_curve(plan.scenario, plan.search.solver, plan.search.curve)
         else:
-            self._set_curve(self.setup, ())
+            self._set_curve(self.setup.scenario, self.setup.solver, ())
         self.plan_changed.emit()
 
 

@@ -1,11 +1,13 @@
 """How the inputs follow a change: a generated load stays generated, and so can be made again."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
 from railtwin.base.errors import InputError
 from railtwin.layout.model import Layout
 from railtwin.plan.model import Plan
+from railtwin.scenario.containers import Container
 from railtwin.scenario.generate import generate_load
 from railtwin.scenario.setup import Setup
 
@@ -19,11 +21,8 @@ def with_generated_load(setup: Setup, boxes: int, yard_share: float) -> Setup:
     return replace(with_scenario(setup, containers=load), yard_share=yard_share)
 
 
-def with_seed(setup: Setup, seed: int) -> Setup:
-    setup = replace(setup, seed=seed)
-    if setup.yard_share is None:
-        return setup
-    return with_generated_load(setup, len(setup.scenario.containers), setup.yard_share)
+def with_fixed_load(setup: Setup, containers: Iterable[Container]) -> Setup:
+    return replace(with_scenario(setup, containers=tuple(containers)), yard_share=None)
 
 
 def with_layout(setup: Setup, layout: Layout) -> Setup:
@@ -42,7 +41,8 @@ def with_layout(setup: Setup, layout: Layout) -> Setup:
 def setup_of(plan: Plan, current: Setup | None = None) -> Setup:
     """The inputs that gave this plan. What a plan does not record is taken from `current`."""
     scenario, seed = plan.scenario, plan.search.seed
-    setup = Setup(scenario, plan.search.solver, seed, current is None or current.crane_waits)
+    setup = replace(current or Setup(scenario), scenario=scenario, yard_share=None)
+    setup = replace(setup, solver=plan.search.solver, seed=seed)
     if current and current.seed == seed and current.scenario.containers == scenario.containers:
         return replace(setup, yard_share=current.yard_share)
     boxes = len(scenario.containers)

@@ -1,18 +1,29 @@
 """The searches that the window runs on a thread. Only here does it import the compiled solvers."""
 
 import threading
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
-from railtwin.plan.model import Plan
+from railtwin.plan.model import Plan, Search
 from railtwin.scenario.setup import Setup
+from railtwin.solve.solvers import SOLVERS
 
 from .tasks import Report
 
 if TYPE_CHECKING:
-    from railtwin.solve.api import Disruption
+    from railtwin.solve.api import Disruption, Progress
+
+# (generation, kWh) of the best plan so far.
+Curve = tuple[tuple[int, float], ...]
 
 COMPILING = "Preparing the solver. This takes a minute at most, and only once."
 SEARCHING = "Searching…"
+
+
+class Trace(NamedTuple):
+    solver: str
+    curve: Curve
 
 
 def optimise(setup: Setup, stop: threading.Event, report: Report, *, preview: bool) -> Plan | None:
@@ -22,18 +33,9 @@ def optimise(setup: Setup, stop: threading.Event, report: Report, *, preview: bo
     """
     if not _prepare(stop, report):
         return None
-    from railtwin.solve.api import solve
-
     if preview and setup.solver != "rule":
-        report(solve(setup.scenario, solver="rule", seed=setup.seed))
-    return solve(
-        setup.scenario,
-        solver=setup.solver,
-        seed=setup.seed,
-        crane_waits=setup.crane_waits,
-        stop=stop,
-        observer=report,
-    )
+        report(_solve(replace(setup, solver="rule"), stop, None))
+    return _solve(setup, stop, report)
 
 
 def replan(
@@ -44,6 +46,36 @@ def replan(
     from railtwin.solve import api
 
     return api.replan(plan, at_min, disruption, stop=stop, observer=report)
+
+
+def trace_solvers(setup: Setup, stop: threading.Event, report: Report) -> None:
+    """Run every solver, for its curve alone. Reports sentences and Traces."""
+    if not _prepare(stop, report):
+        return
+    for solver in reversed(SOLVERS):
+        rival = replace(setup, solver=solver)
+        report(f"Running {solver}…")
+        plan = _solve(rival, stop, partial(_trace, report, rival))
+        _trace(report, rival, plan.search)
+        if stop.is_set():
+            return
+
+
+def _trace(report: Report, setup: Setup, found: "Progress | Search") -> None:
+    report(Trace(setup.solver, found.curve))
+
+
+def _solve(setup: Setup, stop: threading.Event, observer: Report | None) -> Plan:
+    from railtwin.solve.api import solve
+
+    return solve(
+        setup.scenario,
+        solver=setup.solver,
+        seed=setup.seed,
+        crane_waits=setup.crane_waits,
+        stop=stop,
+        observer=observer,
+    )
 
 
 def _prepare(stop: threading.Event, report: Report) -> bool:

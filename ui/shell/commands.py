@@ -1,0 +1,161 @@
+"""The window's own actions, which menus and buttons share."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QActionGroup, QUndoGroup
+from PySide6.QtWidgets import QMessageBox
+
+from railtwin import __version__
+
+from ..theme import app_icon, icon
+from ..widgets import action, message_box
+from .faults import log_path
+from .pages import NAMES
+
+if TYPE_CHECKING:
+    from .manual import Manual
+    from .window import MainWindow
+
+_PAGE_TIPS = {
+    "replay": "Watch the plan, compare it, and re-plan",
+    "layout": "Draw the terminal, and see what each change costs",
+    "studies": "Try many fleets, delays, loads or layouts",
+}
+
+
+class Commands(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self._manual: Manual | None = None
+        document, files, inputs = window.document, window.files, window.inputs
+        act = partial(action, self)
+
+        self.new = act("&New", files.new, "Ctrl+N", icon="new", tip="Start from the paper's case")
+        self.open = act("&Open…", files.ask_and_open, "Ctrl+O", icon="open")
+        self.save = act("&Save", self._typed_first(files.save), "Ctrl+S", icon="save")
+        self.save_as = act("Save &As…", self._typed_first(files.save_as), "Ctrl+Shift+S")
+        self.save_scenario = act("Save S&cenario…", self._typed_first(files.save_scenario))
+        self.quit = act("&Quit", self._typed_first(window.close), "Ctrl+Q")
+
+        self._stacks = QUndoGroup(self)
+        self._stacks.setActiveStack(document.undo_stack)
+        self.undo = self._stacks.createUndoAction(self, "&Undo")
+        self.undo.setShortcuts(["Ctrl+Z"])
+        self.undo.setIcon(icon("undo"))
+        self.redo = self._stacks.createRedoAction(self, "&Redo")
+        self.redo.setShortcuts(["Ctrl+Y", "Ctrl+Shift+Z"])
+        self.redo.setIcon(icon("redo"))
+
+        self.optimise = act(
+            "&Optimise",
+            self._typed_first(document.optimise),
+            "F5",
+            icon="optimise",
+            tip="Search for the plan that takes the least energy",
+        )
+        self.stop = act(
+            "&Stop", document.stop, "Shift+F5", icon="stop", tip="Keep the best plan so far"
+        )
+        self.race = act(
+            "&Compare Solvers",
+            self._typed_first(self._race),
+            "Ctrl+F5",
+            icon="studies",
+            tip="Run every solver on this scenario, and overlay their curves",
+        )
+        self.open_manifest = act("Open &Manifest…", files.ask_for_manifest, "Ctrl+M", icon="table")
+        self.open_layout = act("Open &Layout…", files.ask_for_layout, icon="layout")
+        edit_layout = partial(window.show_workspace, "layout")
+        self.edit_layout = act("Edit Layout", edit_layout, icon="edit")
+        self.edit_load = act("Edit Loa&d…", inputs.edit_load, icon="edit")
+        self.edit_equipment = act("Edit &Equipment…", inputs.edit_equipment, icon="edit")
+        self.edit_times = act(
+            "Edit &Times…", inputs.edit_times, icon="clock", tip="Arrivals, deadlines and the shift"
+        )
+
+        self.pages = {
+            name: act(f"&{name.title()}", None, f"Ctrl+{i}", icon=name, tip=_PAGE_TIPS[name])
+            for i, name in enumerate(NAMES, 1)
+        }
+        group = QActionGroup(self)
+        for name, each in self.pages.items():
+            each.setCheckable(True)
+            each.triggered.connect(lambda _=False, name=name: window.show_workspace(name))
+            group.addAction(each)
+        self.panel = act("Scenario &Panel", window.show_panel, "Ctrl+B", icon="panel", checked=True)
+        fold = partial(self.panel.setChecked, False)
+        self.fold_panel = act("Fold", fold, icon="back", tip="Fold this panel away (Ctrl+B)")
+        self.theme = act("Light or Dark &Theme", window.switch_theme, "Ctrl+T", icon="theme")
+        self.wall = act("&Wall Display", window.set_wall_display, "F11", icon="wall", checked=False)
+        self.leave_wall = act("Leave Wall Display", partial(self.wall.setChecked, False), "Esc")
+        self.leave_wall.setEnabled(False)
+        self.wall.toggled.connect(self.leave_wall.setEnabled)
+
+        self.manual = act("&Manual", self._show_manual, "F1", icon="help")
+        self.log = act("Show &Log", self._show_log)
+        self.about = act("&About RailTwin", self._show_about)
+
+        window.pages.shown.connect(self._follow_page)
+        document.busy_changed.connect(self._follow_search)
+        self._follow_search(document.busy)
+
+    def _typed_first(self, command: Callable[[], object]) -> Callable[[], None]:
+        """Keys and tool buttons leave the focus alone, so a field would keep what was typed."""
+
+        def run() -> None:
+            field = self._window.focusWidget()
+            if field and self._window.panel.isAncestorOf(field):
+                field.clearFocus()
+                if page := self._window.pages.current:
+                    page.setFocus()
+            command()
+
+        return run
+
+    def _follow_page(self, name: str) -> None:
+        self.pages[name].setChecked(True)
+        self._stacks.setActiveStack(self._window.pages.page(name).active_undo_stack())
+
+    def _follow_search(self, busy: bool) -> None:
+        self.optimise.setEnabled(not busy)
+        self.race.setEnabled(not busy)
+        self.stop.setEnabled(busy)
+
+    def _race(self) -> None:
+        self.panel.setChecked(True)
+        self._window.document.compare_solvers()
+
+    def _show_manual(self) -> None:
+        from .manual import Manual
+
+        self._manual = self._manual or Manual(self._window)
+        self._manual.show()
+        self._manual.activateWindow()
+
+    def _show_log(self) -> None:
+        try:
+            text = log_path().read_text(encoding="utf-8", errors="replace")
+        except OSError:
+            text = ""
+        where = f"The log is kept in\n{log_path()}"
+        box = self._tell(where if text else f"{where}\n\nNothing has been written to it.")
+        box.setDetailedText(text[-20_000:])
+        box.open()
+
+    def _show_about(self) -> None:
+        box = self._tell(
+            f"RailTwin {__version__}\n\nAn offline digital twin of a sea-rail container terminal. "
+            "Its model follows the paper doi:10.3390/jmse11030557."
+        )
+        box.setIconPixmap(app_icon().pixmap(64))
+        box.open()
+
+    def _tell(self, text: str) -> QMessageBox:
+        box = message_box(self._window, QMessageBox.Icon.Information, text)
+        box.setStandardButtons(QMessageBox.StandardButton.Ok)
+        box.finished.connect(box.deleteLater)
+        return box

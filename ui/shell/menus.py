@@ -1,0 +1,120 @@
+"""The menu bar: the window's commands with those of the workspace on show, and the page buttons."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QMenuBar, QWidget
+
+from railtwin.scenario.setup import examples
+
+from ..widgets import action, menu_text, tool_button
+from ..workspace import Menus
+
+if TYPE_CHECKING:
+    from .window import MainWindow
+
+Entry = QAction | QMenu | None
+
+
+class MenuBar(QMenuBar):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window, nativeMenuBar=False)
+        self._window = window
+        self._offered: dict[str, Menus] = {"": {}}
+        self._menus: dict[str, QMenu] = {}
+        self._recent = QMenu("Open &Recent", self)
+        self._recent.aboutToShow.connect(self._list_recent)
+        self._examples = QMenu("Open Exa&mple", self)
+        for title, path in examples().items():
+            opens = partial(window.files.open_example, path)
+            self._examples.addAction(action(self._examples, menu_text(title), opens))
+        self._corner = self._page_buttons()
+        self.setCornerWidget(self._corner)
+        window.pages.shown.connect(self._fill)
+        self._fill("")
+
+    def _entries(self, offered: Menus) -> dict[str, list[Entry]]:
+        do = self._window.commands
+        own = {title.replace("&", ""): entries for title, entries in offered.items()}
+        return {
+            "&File": [
+                *(do.new, do.open, self._recent, self._examples, None),
+                *(do.save, do.save_as, do.save_scenario, None),
+                *(*own.pop("File", ()), None, do.quit),
+            ],
+            "&Edit": [do.undo, do.redo, None, *own.pop("Edit", ())],
+            "&View": [
+                *(*do.pages.values(), None, *own.pop("View", ()), None),
+                *(do.panel, do.theme, do.wall),
+            ],
+            "&Scenario": [
+                *(do.optimise, do.stop, do.race, None, do.open_manifest, do.open_layout, None),
+                *(do.edit_load, do.edit_equipment, do.edit_times),
+            ],
+            **{
+                title: list(each)
+                for title, each in offered.items()
+                if title.replace("&", "") in own
+            },
+            "&Help": [do.manual, do.log, do.about],
+        }
+
+    def _fill(self, name: str) -> None:
+        window = self._window
+        if name not in self._offered:
+            self._offered[name] = window.pages.page(name).menus()
+        for each in window.actions():
+            window.removeAction(each)
+        for each in self.actions():
+            self.removeAction(each)
+        for menu in self._menus.values():
+            menu.clear()
+        for title, entries in self._entries(self._offered[name]).items():
+            if title not in self._menus:
+                self._menus[title] = QMenu(title if "&" in title else f"&{title}", self)
+            menu = self._menus[title]
+            self.addMenu(menu)
+            for entry in entries:
+                if entry is None:
+                    menu.addSeparator()
+                else:
+                    menu.addAction(entry.menuAction() if isinstance(entry, QMenu) else entry)
+            # On the window too, so that the keys work while the wall display hides this bar.
+            window.addActions([each for each in _actions(entries) if each.shortcuts()])
+        window.addAction(window.commands.leave_wall)
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for number, name in enumerate(self._window.settings.recent, 1):
+            opens = partial(self._window.files.open, Path(name))
+            entry = action(
+                self._recent, f"&{number}  {menu_text(Path(name).name)}", opens, tip=name
+            )
+            self._recent.addAction(entry)
+        if self._recent.isEmpty():
+            self._recent.addAction("No Recent Files").setEnabled(False)
+
+    def _page_buttons(self) -> QWidget:
+        commands = self._window.commands
+        corner = QWidget(self, objectName="corner")
+        row = QHBoxLayout(corner, spacing=2)
+        row.setContentsMargins(0, 2, 6, 2)
+        for each in commands.pages.values():
+            button = tool_button(each, text=True)
+            button.setProperty("role", "page")
+            row.addWidget(button)
+        row.addSpacing(18)
+        for each in (commands.panel, commands.theme, commands.wall, commands.manual):
+            row.addWidget(tool_button(each))
+        return corner
+
+
+def _actions(entries: Iterable[Entry]) -> Iterator[QAction]:
+    for entry in entries:
+        if isinstance(entry, QMenu):
+            yield from entry.actions()
+        elif entry:
+            yield entry

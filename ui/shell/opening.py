@@ -1,0 +1,80 @@
+"""Telling what kind of file the user has brought, and reading it. No Qt: it runs on a thread."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from railtwin.base.errors import Fault, InputError
+from railtwin.base.files import read_bytes, read_toml
+from railtwin.layout.geojson import ForeignFileError, read_layout
+from railtwin.layout.model import Layout
+from railtwin.layout.terminal import Terminal
+from railtwin.plan.model import Plan
+from railtwin.plan.planfile import SUFFIX, load_plan
+from railtwin.scenario.equipment import Equipment
+from railtwin.scenario.equipment_sets import FIGURES, read_equipment
+from railtwin.scenario.setup import Setup, examples, read_setup
+
+_SUFFIXES = {
+    "Plans": (SUFFIX,),
+    "Scenarios": (".toml",),
+    "Manifests": (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"),
+    "Layouts and drawings": (".geojson", ".json", ".dxf"),
+}
+PLANS, SCENARIOS, MANIFESTS, LAYOUTS = (
+    f"{kind} (*{' *'.join(suffixes)})" for kind, suffixes in _SUFFIXES.items()
+)
+_KNOWN = " *".join(suffix for suffixes in _SUFFIXES.values() for suffix in suffixes)
+ANY = ";;".join([f"RailTwin's files (*{_KNOWN})", PLANS, SCENARIOS, MANIFESTS, LAYOUTS])
+
+
+@dataclass(frozen=True)
+class TrainList:
+    """A manifest, which is read in a dialog of its own."""
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Something for the editor: a layout that is not finished, or a drawing to import."""
+
+    why: InputError
+
+
+Content = Plan | Setup | Layout | Equipment | TrainList | Drawing
+
+
+def first_example() -> Setup:
+    return read_setup(examples()["Mixed load"])
+
+
+def read_any(path: Path) -> Content:
+    """What the file holds. Raises InputError."""
+    suffix = path.suffix.casefold()
+    if suffix in _SUFFIXES["Plans"]:
+        return load_plan(path)
+    if suffix in _SUFFIXES["Scenarios"]:
+        keys = read_toml(path).keys() - {"version"}
+        if keys & {"base", *FIGURES} and not keys & {"layout", "load", "fleet", "times"}:
+            return read_equipment(path)
+        return read_setup(path)
+    if suffix in _SUFFIXES["Layouts and drawings"]:
+        return _layout(path)
+    read_bytes(path)
+    if suffix in _SUFFIXES["Manifests"]:
+        return TrainList()
+    remedy = (
+        f"Open a plan ({SUFFIX}), a scenario (.toml), a manifest (.csv, .tsv, .xlsx), "
+        "a layout (.geojson) or a drawing (.dxf)."
+    )
+    raise InputError(Fault("RailTwin does not know this kind of file.", remedy), file=path)
+
+
+def _layout(path: Path) -> Layout | Drawing:
+    try:
+        layout = read_layout(path)
+    except ForeignFileError as error:
+        return Drawing(error)
+    try:
+        Terminal(layout)
+    except InputError as error:
+        return Drawing(error.in_file(path))
+    return layout

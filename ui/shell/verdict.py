@@ -1,0 +1,90 @@
+"""What the scenario panel says of the search under way, or of the plan on show."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QLabel, QProgressBar, QVBoxLayout, QWidget
+
+from railtwin.base.errors import InputError
+from railtwin.plan.figures import figures
+from railtwin.scenario.validate import validate
+
+from ..document import Document
+from ..solving import SEARCHING
+from ..tasks import Task
+from ..widgets import label, set_role
+
+STALE = "Stale: the plan was made before these changes. Optimise to bring it up to date."
+
+
+class Verdict(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedHeight(5)
+        self.state = label(wrap=True)
+        self.energy = label(role="figure")
+        self.late = label(role="error", wrap=True)
+        self.claims = label(wrap=True)
+        column = QVBoxLayout(self, spacing=4)
+        column.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.progress, self.state, self.energy, self.late, self.claims):
+            column.addWidget(widget)
+
+        self._check = Task(self)
+        self._check.failed.connect(self._show_fault)
+        document.plan_changed.connect(self._show_plan)
+        document.setup_changed.connect(self._show_state)
+        document.busy_changed.connect(self._show_state)
+        document.progressed.connect(self._show_progress)
+        self._show_plan()
+
+    def _show_plan(self) -> None:
+        energy = late = claims = ""
+        if plan := self._document.plan:
+            found = figures(plan)
+            energy, late = f"{found.energy_kwh:,.1f} kWh", found.late_sentence
+            rule = found.rule_sentence or "This is the hand rule's plan."
+            claims = f"{rule} {found.bound_sentence}".strip()
+        for widget, text in ((self.energy, energy), (self.late, late), (self.claims, claims)):
+            _say(widget, text)
+        self._show_state()
+
+    def _show_state(self) -> None:
+        document = self._document
+        self._check.cancel()
+        for widget in (self.energy, self.claims):
+            widget.setEnabled(not document.stale)
+        if document.busy:
+            if self.progress.isHidden():
+                self._show_progress(SEARCHING)
+        elif document.plan and not document.stale:
+            _say(self.state, "")
+        else:
+            _say(self.state, STALE if document.plan else "No plan yet. Optimise makes one.")
+            set_role(self.state, "warning" if document.plan else "hint")
+            scenario = document.setup.scenario
+            self._check.start(lambda stop, report: validate(scenario))
+        self.progress.setVisible(document.busy)
+
+    def _show_progress(self, news: Any) -> None:
+        set_role(self.state, "hint")
+        if isinstance(news, str):
+            self.progress.setRange(0, 0)
+            _say(self.state, news)
+        else:
+            self.progress.setRange(0, 100)
+            self.progress.setValue(round(100 * news.fraction))
+            _say(self.state, f"Best so far: {news.best_kwh:,.1f} kWh{', late' * news.late}")
+
+    def _show_fault(self, error: Exception) -> None:
+        if not isinstance(error, InputError):
+            raise error
+        first, *others = error.faults
+        _say(self.state, f"{first} And {len(others)} more." if others else str(first))
+        set_role(self.state, "error")
+
+
+def _say(widget: QLabel, text: str) -> None:
+    widget.setText(text)
+    widget.setVisible(bool(text))
