@@ -19,7 +19,7 @@ _SEA_M = 20_000.0
 
 @dataclass(frozen=True, eq=False)
 class Berth:
-    """`middle` is on the quay's edge, abreast of the ship's; `along` and `seaward` are unit vectors."""
+    """`middle` is on the quay's `edge`, amidships. `along` and `seaward` are unit vectors."""
 
     edge: Floats
     middle: Floats

@@ -154,11 +154,12 @@ def _fit(kind: Kind, geometry: BaseGeometry) -> BaseGeometry:
 
 
 def _refuse_degrees(layout: Layout, *, versioned: bool) -> None:
-    """No terminal fits into a square metre, though the first stroke of a sketch of ours may."""
-    points = shapely.get_coordinates([feature.geometry for feature in layout.features])
-    if len(layout.features) < (5 if versioned else 1) or not len(points):
+    """No terminal fits into a square metre. A first stroke or a stray drawing of ours may."""
+    drawn = [each.geometry for each in layout.features if each.kind != "backdrop" or not versioned]
+    if len(drawn) < (5 if versioned else 1) or not len(points := shapely.get_coordinates(drawn)):
         return
-    if (np.abs(points) <= (180, 90)).all() and 0 < np.ptp(points, axis=0).max() < 1:
+    on_earth = (np.abs(points) <= (180, 90)).all() and np.abs(points).max() > 1
+    if on_earth and 0 < np.ptp(points, axis=0).max() < 1:
         cause = "The coordinates are degrees of longitude and latitude, and a layout is in metres."
         raise ForeignFileError(Fault(cause, _IMPORT_IT))
 

@@ -56,7 +56,7 @@ def pads(layout: Layout) -> Iterator[Shape]:
 
 
 def crane_rails(layout: Layout) -> Iterator[Shape]:
-    """The two rails that carry the gantries' legs, either side of the line that the layout gives."""
+    """The rails that carry the gantries' legs, either side of the line that the layout gives."""
     for rail in layout.of_kind("crane_rail"):
         if rail.geometry.length > 0:
             for offset_m in gantry_span_m(layout, rail.geometry):

@@ -97,7 +97,7 @@ def _pairs(
 
 
 def _merge(points: Floats) -> tuple[Floats, Ints]:
-    """One node for each cluster of coincident points, at its first point, and every point's node."""
+    """A node at the first of each cluster of coincident points, and every point's node."""
     cells, cell_of = np.unique((points[:, 0] + 1j * points[:, 1]).round(3), return_inverse=True)
     tree = KDTree(np.column_stack([cells.real, cells.imag]))
     if len(cells) > MAX_LANE_NODES or tree.count_neighbors(tree, JOIN_M) > 50 * MAX_LANE_NODES:

@@ -15,7 +15,7 @@ from railtwin.base.arrays import Floats
 from railtwin.layout.berth import Berth, berths
 from railtwin.layout.markings import arrows, centre_dashes, crane_rails, pads, ties
 from railtwin.layout.model import Feature, Kind, Layout
-from railtwin.layout.shapes import Shape, area, label, line, simple_parts
+from railtwin.layout.shapes import Shape, area, label, line, outlines
 from railtwin.layout.stacks import stacks
 
 _GAUGE_M = 1.435
@@ -30,7 +30,7 @@ def scenery(layout: Layout) -> list[Shape]:
     shapes = [
         *_paving([f for f in layout.features if f.kind != "backdrop"] + blocks),
         *_waterside(layout.of_kind("quay"), moorings),
-        *_backdrop([f for f in layout.of_kind("backdrop") if _look(f) == "backdrop"]),
+        outlines(each.geometry for each in _looks_like(layout, "backdrop")),
         *(shape for block in blocks for shape in _block(block)),
         *_tracks(tracks),
         *(area("buffer", buffer.geometry) for buffer in layout.of_kind("buffer")),
@@ -96,13 +96,6 @@ def _waterside(quays: Sequence[Feature], moorings: Sequence[Berth]) -> Iterator[
         yield line("quay_edge", [berth.edge], 1.6)
         fenders = ties(shapely.LineString(berth.edge + berth.seaward), 18, 1.4)
         yield line("quay_edge", fenders, 2.5, min_px_per_m=1)
-
-
-def _backdrop(features: Sequence[Feature]) -> Iterator[Shape]:
-    """All of it is one shape, since an imported drawing has thousands of pieces."""
-    parts = [part for feature in features for part in simple_parts(feature.geometry)]
-    marks = [p.buffer(0.8, quad_segs=2) if isinstance(p, shapely.Point) else p for p in parts]
-    yield line("backdrop", shapely.GeometryCollection(marks), 0.0)
 
 
 def _block(block: Feature) -> Iterator[Shape]:

@@ -1,6 +1,6 @@
 """Plain shapes in layout metres, which the window, the reports and the SVG export paint alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -48,6 +48,13 @@ def line(
 ) -> Shape:
     """A stroked shape from a geometry, or from an array of paths of equal length."""
     return Shape(role, "line", _paths(paths), width_m, min_px_per_m=min_px_per_m)
+
+
+def outlines(geometries: Iterable[BaseGeometry]) -> Shape:
+    """Backdrop as hairlines. It is one shape, since a drawing has thousands of pieces."""
+    parts = (part for geometry in geometries for part in simple_parts(geometry))
+    marks = [p.buffer(0.8, quad_segs=2) if isinstance(p, shapely.Point) else p for p in parts]
+    return line("backdrop", shapely.GeometryCollection(marks), 0.0)
 
 
 def label(text: str, point: ArrayLike, min_px_per_m: float = 0.0) -> Shape:

@@ -26,6 +26,7 @@ TYPES = {
     "parallel-separate": "Tracks parallel to the quay, in a station with its own yard behind the "
     "port's. One road joins the two.",
 }
+DEFAULTS = {"tracks": 3, "carriages": 40, "blocks": 4, "quay_cranes": 4}
 # The most of each. More tracks would lie beyond a trolley's reach.
 MOST = {
     "tracks": 39,
@@ -47,10 +48,10 @@ _YARD_DEPTH_M = _BLOCK_LENGTH_M + 2 * _VERGE_M
 def template(
     kind: str = "vertical-shared",
     *,
-    tracks: int = 3,
-    carriages: int = 40,
-    blocks: int = 4,
-    quay_cranes: int = 4,
+    tracks: int = DEFAULTS["tracks"],
+    carriages: int = DEFAULTS["carriages"],
+    blocks: int = DEFAULTS["blocks"],
+    quay_cranes: int = DEFAULTS["quay_cranes"],
 ) -> Layout:
     """A finished terminal of one of the TYPES, with `blocks` yard blocks for the train's boxes."""
     _check(kind, tracks=tracks, carriages=carriages, blocks=blocks, quay_cranes=quay_cranes)

@@ -1,0 +1,187 @@
+"""`railtwin layout`: make, check, import and export terminals."""
+
+import argparse
+import json
+from collections import Counter
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from railtwin.base.errors import Fault, InputError, quoted
+from railtwin.base.files import naming
+from railtwin.base.tables import Sheet, write_csv, write_xlsx
+from railtwin.cli import DONE
+from railtwin.cli.options import Commands, warn
+from railtwin.layout.checks import Finding, check_layout
+from railtwin.layout.exports import export_layout
+from railtwin.layout.geodesy import origin_of, with_origin
+from railtwin.layout.geojson import write_layout
+from railtwin.layout.imports import TARGETS, UNITS, QuestionError, convert, place, read_source
+from railtwin.layout.imports.placement import size_text
+from railtwin.layout.imports.source import counted, describe
+from railtwin.layout.model import Layout, kind_label
+from railtwin.layout.shipped import open_layout
+from railtwin.layout.templates import DEFAULTS, MOST, TYPES, template
+from railtwin.layout.terminal import Terminal
+from railtwin.layout.travel import travel_table
+from railtwin.scenario.equipment_sets import open_equipment
+
+_LAYERS_LISTED = 40
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("layout", help="make, check, import or export a layout")
+    verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    new = verbs.add_parser("new", help="make a terminal from a template")
+    new.add_argument("--type", choices=TYPES, default="vertical-shared", help="railway and yard")
+    for key, default in DEFAULTS.items():
+        option, text = f"--{key.replace('_', '-')}", f"1 to {MOST[key]} (default: {default})"
+        new.add_argument(option, type=int, default=default, metavar="N", help=text)
+    new.set_defaults(run=_new)
+
+    check = verbs.add_parser("check", help="list what is wrong or doubtful in a layout")
+    check.add_argument("--json", action="store_true", help="print one JSON object")
+    check.add_argument("--strict", action="store_true", help="let a warning fail the check too")
+    check.set_defaults(run=_check)
+
+    read = verbs.add_parser("import", help="make a layout of a drawing or a map")
+    read.add_argument("source", type=Path, metavar="SOURCE", help="DXF, GeoJSON or Overpass JSON")
+    text = f"what a layer or tag becomes: {', '.join(TARGETS)} (may be repeated)"
+    read.add_argument("--map", action="append", default=[], metavar="LAYER=KIND", help=text)
+    read.add_argument("--crs", metavar="CODE", help="such as EPSG:25832, or local for plain metres")
+    read.add_argument("--units", metavar="UNIT", help=", ".join(UNITS))
+    read.set_defaults(run=_import)
+
+    export = verbs.add_parser("export", help="write a layout for CAD or a GIS, or its travel times")
+    text = "the longitude and latitude of the layout's point (0, 0), for .geojson"
+    export.add_argument("--origin", nargs=2, type=float, metavar=("LON", "LAT"), help=text)
+    text = "whose speeds the travel times use"
+    export.add_argument("--equipment", default="paper", metavar="paper|typical|FILE", help=text)
+    text = ".dxf, .svg or .geojson (WGS84); .csv or .xlsx for the travel times"
+    export.add_argument("--out", type=Path, required=True, metavar="FILE", help=text)
+    export.set_defaults(run=_export)
+
+    for verb in (check, export):
+        verb.add_argument("file", metavar="FILE", help="a layout file or a shipped layout's name")
+    for verb in (new, read):
+        verb.add_argument("--out", type=Path, required=True, metavar="FILE", help="the new layout")
+
+
+def _new(args: argparse.Namespace) -> int:
+    counts = {key: getattr(args, key) for key in DEFAULTS}
+    _save(replace(template(args.type, **counts), name=args.out.stem), args.out)
+    return DONE
+
+
+def _check(args: argparse.Namespace) -> int:
+    layout = open_layout(args.file)
+    findings = check_layout(layout)
+    failing = [each for each in findings if each.severity == "error" or args.strict]
+    if args.json:
+        listed = [
+            asdict(each) | {"features": [layout.features[i].name for i in each.features]}
+            for each in findings
+        ]
+        print(json.dumps({"ok": not failing, **_tally(findings), "findings": listed}, indent=2))
+    else:
+        for each in findings:
+            if each not in failing:
+                print(f"Warning: {each.message} {each.remedy}{_at(each)}")
+        if not failing:
+            print(f"{args.file}: {_verdict(findings)}")
+    if failing:
+        faults = (Fault(each.message, each.remedy + _at(each)) for each in failing)
+        raise InputError(*faults, file=args.file)
+    return DONE
+
+
+def _import(args: argparse.Namespace) -> int:
+    _spare(args.source, args.out)
+    mapping = dict(map(_pair, args.map))
+    source = read_source(args.source)
+    try:
+        placed = place(source, args.units, args.crs)
+        conversion = convert(placed, mapping)
+    except QuestionError as error:
+        options = {"units": "--units"}
+        faults = (replace(each, place=options.get(each.place, "--crs")) for each in error.faults)
+        raise InputError(*faults, file=args.source) from error
+    for note in conversion.notes:
+        warn(f"{args.source}: {note}")
+    if placed.doubt:
+        warn(f"{args.source}: {placed.doubt.cause} If that is wrong, add --units.")
+    layers = source.layers()
+    print(f"Read {args.source}: {size_text(placed.size_m)}, {counted(len(layers), 'layer')}.")
+    for layer, counts in list(layers.items())[:_LAYERS_LISTED]:
+        print(f"  {layer}: {describe(counts)}")
+    if len(layers) > _LAYERS_LISTED:
+        print(f"  and {len(layers) - _LAYERS_LISTED} more")
+    _save(conversion.layout, args.out)
+    if findings := check_layout(conversion.layout):
+        print(f"{_verdict(findings)} `railtwin layout check` lists them.")
+    return DONE
+
+
+def _export(args: argparse.Namespace) -> int:
+    _spare(Path(args.file), args.out)
+    layout = open_layout(args.file)
+    if args.origin:
+        layout = with_origin(layout, args.origin)
+        if origin_of(layout) is None:
+            remedy = "Give the longitude (-180 to 180), then the latitude (-90 to 90)."
+            raise InputError(Fault("That is no place on the Earth.", remedy, "--origin"))
+    suffix = args.out.suffix.casefold()
+    if suffix in (".geojson", ".json") and origin_of(layout) is None:
+        cause = "The layout has no origin, so its place on the Earth is not known."
+        raise InputError(Fault(cause, "Give it with --origin LON LAT."), file=args.file)
+    if suffix in (".csv", ".xlsx"):
+        equipment = open_equipment(args.equipment)
+        with naming(args.file):
+            terminal = Terminal(layout)
+        table = travel_table(terminal, equipment.agv_loaded_m_min, equipment.agv_empty_m_min)
+        if suffix == ".csv":
+            write_csv(args.out, table.header, table.rows)
+        else:
+            write_xlsx(args.out, [Sheet("Travel times", table.header, table.rows)])
+    else:
+        export_layout(layout, args.out)
+    print(f"Wrote {args.out}.")
+    return DONE
+
+
+def _pair(text: str) -> tuple[str, str]:
+    layer, equals, kind = text.rpartition("=")
+    if not (layer and equals):
+        raise InputError(Fault(f"{quoted(text)} is incomplete.", "Write LAYER=KIND.", "--map"))
+    return layer, kind
+
+
+def _spare(source: Path, out: Path) -> None:
+    if source.is_file() and out.is_file() and source.samefile(out):
+        cause = "This would replace the file that is being read."
+        raise InputError(Fault(cause, "Choose another name.", "--out"), file=out)
+
+
+def _save(layout: Layout, path: Path) -> None:
+    if path.suffix.casefold() in (".dxf", ".svg"):
+        remedy = "End the name in .geojson; `railtwin layout export` then writes other formats."
+        raise InputError(Fault("A layout is a GeoJSON file.", remedy, "--out"), file=path)
+    write_layout(layout, path)
+    kinds = Counter(feature.kind for feature in layout.features)
+    words = {kind: "backdrop item" if kind == "backdrop" else kind_label(kind) for kind in kinds}
+    print(f"Wrote {path}: {', '.join(counted(n, words[kind]) for kind, n in kinds.items())}.")
+
+
+def _tally(findings: list[Finding]) -> dict[str, int]:
+    errors = sum(each.severity == "error" for each in findings)
+    return {"errors": errors, "warnings": len(findings) - errors}
+
+
+def _verdict(findings: list[Finding]) -> str:
+    errors, warnings = _tally(findings).values()
+    state = "It cannot be solved yet" if errors else "It can be solved"
+    return f"{state}: {counted(errors, 'error')}, {counted(warnings, 'warning')}."
+
+
+def _at(finding: Finding) -> str:
+    return " (at x {:.1f}, y {:.1f})".format(*finding.point) if finding.point else ""

@@ -1,0 +1,181 @@
+"""DXF drawings. Importing this module loads ezdxf, which takes a moment."""
+
+import codecs
+import io
+import json
+import threading
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from ezdxf import path as curves
+from ezdxf import recover
+from ezdxf.document import Drawing
+from ezdxf.entities import DXFGraphic, Insert, MLine
+from ezdxf.lldxf.encoding import decode_dxf_unicode
+from ezdxf.lldxf.tagger import binary_tags_loader
+from ezdxf.math import Matrix44, Vec3
+
+from railtwin.base.errors import Fault, InputError
+from railtwin.base.limits import MAX_NESTING, MAX_VERTICES
+from railtwin.layout.exports.dxf import APPLICATION
+from railtwin.layout.geometry_json import MAX_COORDINATE, GeometryReader
+from railtwin.layout.imports.source import Item, Source
+from railtwin.layout.imports.units import UNITS
+from railtwin.layout.properties import match_kind
+
+_UNITS = {unit.dxf_code: key for key, unit in UNITS.items()}
+# Arcs are replaced by chords that stray by this share of the drawing's size: 2 cm in a kilometre.
+_CHORD_ERROR = 2e-5
+# A drawing in millimetres on a national grid has the largest coordinates.
+_MAX_COORDINATE = MAX_COORDINATE * 1000
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """An entity's curve in drawing coordinates; a point is a curve without segments."""
+
+    curve: curves.Path
+    layer: str
+    tags: dict[str, Any]
+    anchor: Vec3 | None
+
+
+def read_drawing(path: Path, data: bytes, stop: threading.Event) -> Source:
+    try:
+        drawing = _load(data)
+        walk = _Walk(stop)
+        pieces = list(walk.through(drawing.modelspace(), Matrix44(), None, 0))
+        items = tuple(_flatten(pieces))
+        units = _UNITS.get(drawing.header.get("$INSUNITS", 0))
+    except InputError:
+        raise
+    except Exception as error:  # On damaged input ezdxf raises errors of almost any class.
+        cause = f"This is not a DXF drawing, or it is damaged ({str(error).strip():.100})."
+        raise InputError(Fault(cause, "Save it again as DXF from the CAD program.")) from error
+    left_out = ", ".join(f"{count:,} {name}" for name, count in walk.left_out.most_common())
+    notes = (f"Left out, as they have no outline: {left_out}.",) if left_out else ()
+    # R12 has no units, and ezdxf fills in its own default.
+    return Source(path, items, True, units if _states_units(data) else None, notes=notes)
+
+
+def _states_units(data: bytes) -> bool:
+    return b"$INSUNITS" in _narrow(data)
+
+
+def _narrow(data: bytes) -> bytes:
+    """Without what a Windows text editor may have done to the file."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16").encode("utf-8")
+    return data.removeprefix(codecs.BOM_UTF8)
+
+
+def _load(data: bytes) -> Drawing:
+    if data.startswith(b"AutoCAD Binary DXF"):
+        return Drawing.load(binary_tags_loader(data))
+    data = _narrow(data)
+    # Recovery would quietly give the first part of a file that was cut short.
+    if b"EOF" not in data[-1000:]:
+        raise ValueError("its end is missing")
+    return recover.read(io.BytesIO(data))[0]
+
+
+class _Walk:
+    """Visits entities, and those of the blocks that they insert.
+
+    ezdxf's own way of exploding blocks transforms each entity, which fails on a scale of 0.
+    Transforming the curves does not.
+    """
+
+    def __init__(self, stop: threading.Event) -> None:
+        self.stop = stop
+        self.left_out = Counter[str]()
+        self.visited = 0
+        self._curves: dict[DXFGraphic, list[curves.Path]] = {}
+
+    def through(
+        self, entities: Iterable[DXFGraphic], matrix: Matrix44, outer: _Piece | None, depth: int
+    ) -> Iterator[_Piece]:
+        """`outer` stands for the block reference that these entities belong to."""
+        self._count(1)
+        for entity in entities:
+            if self.stop.is_set():
+                return
+            layer = decode_dxf_unicode(entity.dxf.get("layer", "0"))
+            # In a block, layer 0 means that of the reference.
+            layer = outer.layer if outer and layer == "0" else layer
+            if isinstance(entity, Insert):
+                yield from self._insert(entity, matrix, layer, depth)
+                continue
+            if entity not in self._curves:
+                self._curves[entity] = _curves_of(entity)
+            if not (found := self._curves[entity]):
+                self.left_out[entity.dxftype()] += 1
+            self._count(1 + sum(map(len, found)))
+            anchor = outer.anchor if outer and outer.layer == layer else None
+            for curve in found:
+                yield _Piece(curve.transform(matrix), layer, _own_tags(entity, layer), anchor)
+
+    def _insert(self, insert: Insert, matrix: Matrix44, layer: str, depth: int) -> Iterator[_Piece]:
+        if depth > MAX_NESTING:
+            cause = f"Its blocks contain themselves, or are nested over {MAX_NESTING} deep."
+            raise InputError(Fault(cause, "Explode them in the CAD program."))
+        if (block := insert.block()) is None:
+            self.left_out["missing block"] += 1
+            return
+        self._count(insert.mcount - 1)
+        for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+            anchor = matrix.transform(copy.ocs().to_wcs(copy.dxf.insert))
+            outer = _Piece(curves.Path(), layer, {}, anchor)
+            yield from self.through(block, copy.matrix44() @ matrix, outer, depth + 1)
+
+    def _count(self, more: int) -> None:
+        self.visited += more
+        if self.visited > MAX_VERTICES:
+            cause = f"The drawing has over the limit of {MAX_VERTICES:,} entities and vertices."
+            raise InputError(Fault(cause, "Save only the terminal's layers to a new drawing."))
+
+
+def _curves_of(entity: DXFGraphic) -> list[curves.Path]:
+    if entity.dxftype() == "POINT":
+        return [curves.Path(entity.dxf.location)]
+    if isinstance(entity, MLine):
+        return [curves.from_vertices(entity.get_locations(), entity.is_closed)]
+    try:
+        return [curve for curve in curves.make_path(entity).sub_paths() if len(curve)]
+    except (TypeError, ValueError, ArithmeticError):
+        return []
+
+
+def _own_tags(entity: DXFGraphic, layer: str) -> dict[str, Any]:
+    """What our own export has attached, unless the entity has since moved to another layer."""
+    if entity.has_xdata(APPLICATION):
+        with suppress(ValueError, RecursionError):
+            tags = json.loads("".join(str(tag.value) for tag in entity.get_xdata(APPLICATION)))
+            if isinstance(tags, dict) and tags.get("kind") == match_kind(layer):
+                return tags
+    return {}
+
+
+def _flatten(pieces: list[_Piece]) -> Iterator[Item]:
+    hull = np.array([v.vec2 for piece in pieces for v in piece.curve.control_vertices()])
+    points = np.array([piece.curve.start.vec2 for piece in pieces])
+    if not all((np.abs(each) <= _MAX_COORDINATE).all() for each in (hull, points)):
+        raise ValueError("it has coordinates out of all range")
+    error = max(float(np.ptp(hull, axis=0).max()) * _CHORD_ERROR, 1e-9) if len(hull) else 1.0
+    budget = GeometryReader()
+    for piece in pieces:
+        corners = [(v.x, v.y) for v in piece.curve.flattening(error) or ()]
+        budget.count(len(corners))
+        start, anchor = piece.curve.start, piece.anchor
+        yield Item(
+            shapely.LineString(corners) if len(corners) > 1 else shapely.Point(start.x, start.y),
+            piece.layer,
+            piece.tags,
+            None if anchor is None else shapely.Point(anchor.x, anchor.y),
+        )

@@ -1,0 +1,69 @@
+"""Which layer or tag becomes which kind of feature."""
+
+import re
+from collections.abc import Mapping
+from fnmatch import fnmatchcase
+
+from railtwin.base.errors import Fault, InputError, quoted, suggest
+from railtwin.layout.imports.source import Item, Source, plain_tags
+from railtwin.layout.model import KINDS
+from railtwin.layout.properties import match_kind
+
+# What a layer can become. A plain `handover` serves whichever of quay and block is nearer.
+TARGETS: tuple[str, ...] = (*KINDS, "handover:ship", "handover:yard")
+
+# Words in a layer's name, the most telling first.
+_HINTS = {
+    "crane_rail": r"crane.?rails?|gantry|kranbahn|轨道吊",
+    "handover": r"hand.?overs?|übergabe",
+    "parking": r"parking|parkplatz",
+    "buffer": r"buffers?|puffer",
+    "yard_block": r"blocks?|stacks?|堆场",
+    "quay": r"quays?|kai|wharf|码头",
+    "track": r"tracks?|gleise?|股道",
+    "lane": r"lanes?|roads?|fahrspur(en)?|车道",
+}
+
+
+def suggest_target(layer: str) -> str:
+    """The kind that a layer's name points to. Only a form that shows it may use this guess."""
+    if layer.startswith("highway="):  # Whose `track` is a dirt road.
+        return "backdrop"
+    name = layer.casefold()
+    hits = (
+        kind for kind, hint in _HINTS.items() if re.search(rf"(?<![a-z])({hint})(?![a-z])", name)
+    )
+    return next(hits, "backdrop")
+
+
+def targets_of(source: Source, mapping: Mapping[str, str]) -> list[str]:
+    """Each item's target. Unmapped items are backdrop, unless they name a kind themselves.
+
+    A key of `mapping` is a layer, or failing that a pattern such as `TRACK*`, a tag, a tag's
+    value or `tag=value`. Later keys overrule earlier ones.
+    """
+    targets: list[str] = [match_kind(item.tags.get("kind")) or "backdrop" for item in source.items]
+    layers: dict[str, list[int]] = {}
+    for i, item in enumerate(source.items):
+        layers.setdefault(item.layer, []).append(i)
+    faults = []
+    for key, word in mapping.items():
+        chosen = layers.get(key) or [i for i, it in enumerate(source.items) if _selects(key, it)]
+        target = match_kind(word) or word.strip().casefold()
+        if target not in TARGETS:
+            faults.append(Fault(f"{quoted(word)} is not a kind.", suggest(word, TARGETS), key))
+        if not chosen:
+            faults.append(Fault(f"There is no layer or tag {quoted(key)}.", suggest(key, layers)))
+        for i in chosen:
+            targets[i] = target
+    if faults:
+        raise InputError(*faults, file=source.path)
+    return targets
+
+
+def _selects(key: str, item: Item) -> bool:
+    names = [item.layer]
+    for tag, value in plain_tags(item.tags).items():
+        names += [tag, value, f"{tag}={value}", f"{tag}:{value}"]
+    wanted = key.strip().casefold()
+    return any(name == wanted or fnmatchcase(name, wanted) for name in map(str.casefold, names))

@@ -1,0 +1,1 @@
+"""Dialogs that make a layout: from a template, or from a drawing or a map."""

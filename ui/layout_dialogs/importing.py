@@ -1,0 +1,200 @@
+"""The dialog that turns a drawing or a map into a layout."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QVBoxLayout,
+    QWidget,
+)
+
+from railtwin.base.errors import InputError
+from railtwin.layout.imports import (
+    LOCAL,
+    UNITS,
+    Conversion,
+    Placed,
+    QuestionError,
+    Source,
+    convert,
+    place,
+    read_source,
+)
+from railtwin.layout.imports.placement import size_text
+from railtwin.layout.model import Layout
+from railtwin.layout.shapes import Shape, outlines
+
+from ..tasks import Report, Task
+from ..widgets import Role, label, set_role
+from .layers import LayerTable
+from .preview import Preview, preview_shapes
+
+_NOTES_SHOWN = 4
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """With a `question` open, the conversion only serves to show what the file holds."""
+
+    placed: Placed
+    conversion: Conversion
+    shapes: list[Shape]
+    question: QuestionError | None
+
+
+def _work_out(
+    source: Source,
+    answers: tuple[str | None, str | None],
+    mapping: Mapping[str, str],
+    stop: threading.Event,
+    report: Report,
+) -> _Outcome:
+    question = None
+    try:
+        placed = place(source, *answers)
+        conversion = convert(placed, mapping)
+    except QuestionError as error:
+        question, placed = error, Placed(source, (0, 0))
+        conversion = convert(placed, dict.fromkeys(source.layers(), "backdrop"))
+    return _Outcome(placed, conversion, preview_shapes(conversion.layout), question)
+
+
+class ImportDialog(QDialog):
+    """Reads and converts in the background. Import is possible once nothing is left to ask."""
+
+    def __init__(self, path: Path, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Import {path.name}")
+        self._source: Source | None = None
+        self._grouped: Source | None = None
+        self._outcome: _Outcome | None = None
+        self.units, self.system, self.grouping = QComboBox(), QComboBox(), QComboBox()
+        self.layers, self.preview = LayerTable(), Preview()
+        self.message, self.notes = label(wrap=True), label(role="hint", wrap=True)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.import_button.setDefault(True)
+        self.import_button.setEnabled(False)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self._arrange(buttons)
+
+        self._reading, self._converting = Task(self), Task(self)
+        self._reading.done.connect(self._show_source)
+        self._converting.done.connect(self._show_outcome)
+        for task in (self._reading, self._converting):
+            task.failed.connect(self._show_failure)
+            self.finished.connect(task.cancel)
+        self.preview.set_hint(f"Reading {path.name}…")
+        self._reading.start(lambda stop, _: read_source(path, stop))
+
+    def sizeHint(self) -> QSize:
+        return QSize(1040, 600)
+
+    def result_layout(self) -> Layout:
+        assert self._outcome, "Import is enabled only once there is an outcome"
+        return self._outcome.conversion.layout
+
+    def _arrange(self, buttons: QDialogButtonBox) -> None:
+        self._panel = QWidget()
+        self._panel.setEnabled(False)
+        self._panel.setFixedWidth(self.fontMetrics().averageCharWidth() * 64)
+        self._form = QFormLayout()
+        self._form.addRow("&Units", self.units)
+        self._form.addRow("Coordinate &system", self.system)
+        self._form.addRow("&Layers from tag", self.grouping)
+        self._form.setRowVisible(self.grouping, False)
+        self.grouping.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.system.setEditable(True)
+        self.system.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.system.addItems(["", LOCAL, "EPSG:4326", "EPSG:3857"])
+        self.system.setToolTip("An EPSG code, such as EPSG:25832, or 'local' for plain lengths")
+        side = QVBoxLayout(self._panel)
+        side.setContentsMargins(0, 0, 8, 0)
+        side.addLayout(self._form)
+        side.addWidget(self.layers, 1)
+        top, bottom, page = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        top.addWidget(self._panel)
+        top.addWidget(self.preview, 1)
+        bottom.addWidget(self.message, 1)
+        bottom.addWidget(buttons)
+        page.addLayout(top, 1)
+        page.addWidget(self.notes)
+        page.addLayout(bottom)
+
+    def _show_source(self, source: Source) -> None:
+        self._source = source
+        if source.units:
+            self.units.addItem(f"As the file says: {UNITS[source.units].words}")
+        else:
+            self.units.addItem("Not stated: choose" if source.is_drawing else "As in its system")
+        for key, unit in UNITS.items():
+            self.units.addItem(unit.words.capitalize(), key)
+        if field := self.system.lineEdit():
+            unstated = "None (or type an EPSG code)" if source.is_drawing else "WGS84 degrees"
+            field.setPlaceholderText(source.crs or unstated)
+        self.grouping.addItem("Automatic")
+        for key in source.tag_keys():
+            self.grouping.addItem(key, key)
+        self._form.setRowVisible(self.grouping, not source.is_drawing)
+        self._panel.setEnabled(True)
+        self.units.currentIndexChanged.connect(self._convert)
+        self.system.currentTextChanged.connect(self._convert)
+        self.grouping.currentIndexChanged.connect(self._regroup)
+        self.layers.mapping_changed.connect(self._convert)
+        self.layers.itemSelectionChanged.connect(self._highlight)
+        self._regroup()
+
+    def _regroup(self) -> None:
+        if self._source:
+            key = self.grouping.currentData()
+            self._grouped = self._source if key is None else self._source.grouped_by(key)
+            self.layers.show_layers(self._grouped)
+            self._convert()
+
+    def _convert(self) -> None:
+        if self._grouped:
+            self.import_button.setEnabled(False)
+            answers = self.units.currentData(), self.system.currentText().strip() or None
+            work = partial(_work_out, self._grouped, answers, self.layers.mapping())
+            self._converting.start(work)
+
+    def _show_outcome(self, outcome: _Outcome) -> None:
+        self._outcome, question = outcome, outcome.question
+        self.preview.show_layout(outcome.conversion.layout, outcome.shapes)
+        self.preview.set_hint("The scale is not known yet." if question else "")
+        self._highlight()
+        self.import_button.setEnabled(question is None)
+        self.notes.setText("\n".join(outcome.conversion.notes[:_NOTES_SHOWN]))
+        self.notes.setVisible(bool(outcome.conversion.notes))
+        if doubt := question.faults[0] if question else outcome.placed.doubt:
+            self._say(f"{doubt.cause} {doubt.remedy}", "warning")
+        else:
+            size = size_text(outcome.placed.size_m)
+            self._say(f"It measures {size}. Backdrop is drawn, but never used.")
+
+    def _show_failure(self, error: Exception) -> None:
+        if not isinstance(error, InputError):
+            raise error
+        self.preview.set_hint("There is nothing to show.")
+        self._say("\n".join(str(error).splitlines()[:_NOTES_SHOWN]), "error")
+
+    def _say(self, text: str, role: Role = "") -> None:
+        self.message.setText(text)
+        set_role(self.message, role)
+
+    def _highlight(self) -> None:
+        layer = self.layers.selected_layer()
+        items = self._outcome.placed.source.items if self._outcome else ()
+        self.preview.highlight([outlines([it.geometry for it in items if it.layer == layer])])
