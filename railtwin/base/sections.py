@@ -60,6 +60,11 @@ class Section:
         self.refuse(key, f"{quoted(value)} is not text.", "Put it in quotes.")
         return default
 
+    def texts(self, key: str) -> dict[str, str]:
+        """The table under `key`, whose values are all text."""
+        inner = self.section(key)
+        return {name: inner.text(name) for name in inner.table}
+
     def flag(self, key: str, default: bool) -> bool:
         value = self.table.get(key, default)
         if isinstance(value, bool):

@@ -1,6 +1,6 @@
 """A container on a train, and whether a load fits a layout."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from railtwin.base.errors import Fault, quoted, suggest
@@ -38,9 +38,15 @@ def destinations(layout: Layout) -> list[str]:
 
 
 def load_faults(
-    boxes: Sequence[Container], layout: Layout, places: Sequence[str] = ()
+    boxes: Sequence[Container],
+    layout: Layout,
+    places: Sequence[str] = (),
+    unread: Sequence[Collection[str]] = (),
 ) -> Iterator[tuple[int, Fault]]:
-    """Each fault of a load, with the index of its box. `places` names the boxes, say by row."""
+    """Each fault of a load, with the index of its box. `places` names the boxes, say by row.
+
+    `unread` has, for each box, the fields that its reader has refused already.
+    """
     if len(boxes) > MAX_CONTAINERS:
         cause = f"The load has more than the limit of {MAX_CONTAINERS:,} boxes."
         yield MAX_CONTAINERS, Fault(cause, "Plan it in parts.")
@@ -50,7 +56,7 @@ def load_faults(
     first_named: dict[str, int] = {}
     on_carriage: dict[tuple[str, int], list[Container]] = {}
     for index, box in enumerate(boxes):
-        found = list(_own_faults(box, carriages, bound_for))
+        found = list(_own_faults(box, carriages, bound_for, unread[index] if unread else ()))
         first = first_named.setdefault(box.name, index)
         if first != index and box.name:
             also = f", also in {places[first]}" if places[first] != places[index] else ""
@@ -67,21 +73,25 @@ def load_faults(
 
 
 def _own_faults(
-    box: Container, carriages: dict[str, int], bound_for: dict[str, None]
+    box: Container, carriages: dict[str, int], bound_for: Collection[str], unread: Collection[str]
 ) -> Iterator[tuple[str, str]]:
     if not box.name.strip():
-        yield "The container has no name.", "Give it one."
+        yield "The container's number is missing.", "Fill it in."
     elif len(box.name) > MAX_NAME_LENGTH or not box.name.isprintable():
         yield f"{quoted(box.name)} is not a name.", "Give a short one, on one line."
-    if box.track not in carriages:
+    if box.track not in carriages and "track" not in unread:
         yield f"The layout has no track {quoted(box.track)}.", suggest(box.track, carriages)
-    elif not 1 <= box.carriage <= carriages[box.track]:
+    elif (
+        box.track in carriages
+        and "carriage" not in unread
+        and not 1 <= box.carriage <= carriages[box.track]
+    ):
         cause = f"Track {box.track} has no carriage {box.carriage}."
         yield cause, f"Give 1 to {carriages[box.track]}, or lengthen the track."
     if box.destination in SIDES and box.destination not in bound_for:
         cause = f"The layout has no hand-over that serves the {box.destination}."
         yield cause, "Add one, or send the box elsewhere."
-    elif box.destination not in bound_for:
+    elif box.destination not in bound_for and "destination" not in unread:
         cause = f"The destination {quoted(box.destination)} is not in the layout."
         yield cause, suggest(box.destination, bound_for)
     if box.length_ft not in LENGTHS_FT:

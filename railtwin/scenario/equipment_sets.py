@@ -88,12 +88,14 @@ def read_equipment(path: Path) -> Equipment:
     return equipment
 
 
-def equipment_from(section: Section, folder: Path | None = None) -> Equipment:
+def equipment_from(
+    section: Section, folder: Path | None = None, elsewhere: Mapping[str, str] | None = None
+) -> Equipment:
     """The set named by `base`, with the section's figures in place of its own.
 
     The base can be a file or a saved set only where a `folder` is given, so no chain is endless.
     """
-    section.allow(["base", *Equipment.model_fields])
+    section.allow(["base", *Equipment.model_fields], elsewhere)
     base, base_name = PAPER, section.text("base", "paper")
     if folder or base_name.casefold() in BUILT_IN:
         with section.collecting("base"):

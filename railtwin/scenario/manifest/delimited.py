@@ -1,0 +1,70 @@
+"""Text with separators, of which the file does not say which."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+
+from railtwin.base.errors import Fault, InputError
+from railtwin.base.limits import MAX_ROWS, MAX_VALUES
+from railtwin.scenario.manifest.table import Line, tidy_lines, too_large
+from railtwin.scenario.manifest.words import heading_meaning
+
+_ALIGNED = "  "
+_SEPARATORS = ("\t", ";", ",", "|", "，", "；", _ALIGNED, " ")
+_SAMPLE_LINES = 120
+_SAMPLE_CHARS = 2_000
+
+
+def split_text(text: str) -> tuple[Line, ...]:
+    """The rows of CSV, TSV or columns lined up with spaces."""
+    # A sheet that was formatted to its end is exported with a million rows of separators.
+    text = text.rstrip("\n \t;,")
+    if text.count("\n") > 2 * MAX_ROWS:
+        raise too_large(MAX_ROWS, "rows")
+    lines = text.split("\n")
+    if declared := re.fullmatch(r'"?sep=(.)"?[;,\t]*', lines[0]):
+        lines[0] = ""
+    sample = [line[:_SAMPLE_CHARS] for line in lines[:_SAMPLE_LINES]]
+    separator = max(_SEPARATORS, key=lambda each: _fitness(sample, each))
+    if declared and declared[1] in _SEPARATORS:
+        separator = declared[1]
+    if text.count(separator) > MAX_VALUES:
+        raise too_large(MAX_VALUES, "values")
+    return tidy_lines(_records(lines, separator))
+
+
+def _fitness(sample: list[str], separator: str) -> tuple[int, bool, int]:
+    """The most fields that any line then names, and how many lines are equally wide."""
+    rows: list[list[str]] = []
+    with suppress(InputError):
+        rows.extend(cells for _, cells in _records(sample, separator))
+    named = max(
+        (len({found[0] for found in map(heading_meaning, cells) if found}) for cells in rows),
+        default=0,
+    )
+    widths = Counter(len(cells) for cells in rows if len(cells) > 1)
+    alike = max(widths.values(), default=0)
+    # Spaces also split titles and headings, so they count only where nothing else gives a table.
+    if separator.isspace() and separator != "\t":
+        return (named if 2 * alike > len(rows) else 0), False, alike
+    return named, 2 * alike > len(rows), alike
+
+
+def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    if separator == _ALIGNED:
+        lines, separator = [re.sub(r" {2,}", "\t", line.strip()) for line in lines], "\t"
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    number, width = 1, 4
+    try:
+        for cells in reader:
+            # A stray quote makes one cell of the rows below it, which would vanish unnoticed.
+            if any("\n" in cell and cell.count(separator) >= width - 1 for cell in cells):
+                raise csv.Error
+            if any(cells):
+                yield number, cells
+            number, width = reader.line_num + 1, max(width, len(cells))
+    except csv.Error:
+        cause = 'A quotation mark (") is not closed, or a cell is far too long.'
+        raise InputError(Fault(cause, "Remove or close it.", f"row {number}")) from None

@@ -1,0 +1,172 @@
+"""Reading a scenario file, with all of its faults at once."""
+
+from dataclasses import replace
+from datetime import time
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from railtwin.base.errors import Fault, InputError, quoted, suggest
+from railtwin.base.files import naming, parse_json, read_toml, require_version
+from railtwin.base.limits import MAX_AGVS, MAX_BAYS, MAX_CRANES, MAX_MINUTES, MAX_SEED
+from railtwin.base.sections import Section
+from railtwin.layout.geojson import layout_from_json, read_layout
+from railtwin.layout.model import Layout
+from railtwin.layout.shipped import open_layout, shipped_layouts
+from railtwin.scenario.clock import parse_clock, parse_time
+from railtwin.scenario.containers import track_carriages
+from railtwin.scenario.equipment import PAPER, Equipment
+from railtwin.scenario.equipment_sets import FIGURES, equipment_from, open_equipment
+from railtwin.scenario.model import Scenario
+from railtwin.scenario.setup.load import LOAD_KEYS, Load, beside, read_load
+from railtwin.scenario.setup.model import DEFAULT_LAYOUT, SOLVER_NAMES, VERSION, Setup, Sources
+from railtwin.scenario.times import Times, Train
+from railtwin.scenario.validate import times_faults, validate
+
+# The keys of [times] that hold a time, and their fields in `Times`.
+TIME_KEYS = {
+    "ship_delay": "ship_delay_min",
+    "ship_cutoff": "ship_cutoff_min",
+    "train_deadline": "train_deadline_min",
+    "divert_after": "divert_after_min",
+}
+_KEYS = {
+    "": ("version", "name", "layout", "equipment", "load", "fleet", "times", "solver"),
+    "load": LOAD_KEYS,
+    "fleet": ("cranes", "agvs", "crane_start_bays"),
+    "times": ("shift_start", *TIME_KEYS, "trains"),
+    "solver": ("name", "seed", "crane_waits"),
+}
+# A key in the wrong table is the commonest slip in TOML.
+_HOMES = {
+    key: f"under [{table}]" if table else "at the top, before the first [table]"
+    for table, keys in reversed([*_KEYS.items(), ("equipment", FIGURES)])
+    for key in keys
+}
+_EXAMPLES = {
+    "The paper's case": "paper",
+    "Mixed load": "mixed-load",
+    "Late ship": "late-ship",
+    "Typical shift": "typical-shift",
+}
+
+
+def examples() -> dict[str, Path]:
+    """The shipped scenario files, by title."""
+    folder = Path(str(files("railtwin_resources"))) / "examples"
+    return {title: folder / f"{stem}.toml" for title, stem in _EXAMPLES.items()}
+
+
+def read_setup(path: Path, *, unfinished: bool = False) -> Setup:
+    """The setup in a scenario file. Unless it may be `unfinished`, it can be solved as it is."""
+    with naming(path):
+        table = read_toml(path)
+        require_version(table.get("version", VERSION), VERSION, "scenario")
+        if not table.keys() - {"version"}:
+            remedy = "Start from one of the examples, or check that it is the right file."
+            raise InputError(Fault("The file describes no scenario.", remedy))
+        top = Section(table)
+        setup = _setup(top, path, unfinished)
+        top.raise_faults()
+    assert setup is not None
+    return setup
+
+
+def _setup(top: Section, path: Path, unfinished: bool) -> Setup | None:
+    """None if a fault leaves nothing to build on."""
+    sections = {name: top.section(name) if name else top for name in _KEYS}
+    for table, section in sections.items():
+        section.allow(_KEYS[table], _HOMES)
+    fleet, solver = sections["fleet"], sections["solver"]
+    solver_name = solver.text("name", Setup.solver).strip().casefold()
+    if solver_name not in SOLVER_NAMES:
+        cause = f"There is no solver {quoted(solver_name)}."
+        solver.refuse("name", cause, suggest(solver_name, SOLVER_NAMES))
+    seed = solver.whole("seed", 0, MAX_SEED, Setup.seed)
+    crane_waits = solver.flag("crane_waits", Setup.crane_waits)
+    name = top.text("name", path.stem)
+
+    faults_so_far = len(top.faults)
+    layout, layout_file = _layout(top, path.parent)
+    equipment, equipment_file = _equipment(top, path.parent)
+    cranes = fleet.whole("cranes", 1, MAX_CRANES, Scenario.cranes)
+    agvs = fleet.whole("agvs", 1, MAX_AGVS, Scenario.agvs)
+    start_bays = _start_bays(fleet)
+    load = read_load(sections["load"], path.parent, layout, seed) if layout else Load()
+    parts_are_sound = len(top.faults) == faults_so_far
+    times = _times(sections["times"])
+    if layout is None:
+        return None
+
+    scenario = Scenario(layout, load.containers, equipment, cranes, agvs, times, start_bays, name)
+    if not unfinished:
+        # Where a default stands in for a refused value, its faults would only mislead.
+        with top.collecting(""):
+            if parts_are_sound:
+                validate(scenario)
+            else:
+                top.faults += times_faults(times, track_carriages(layout))
+    sources = Sources(layout_file, equipment_file, load.manifest, load.choices)
+    return Setup(scenario, solver_name, seed, crane_waits, load.yard_share, sources, load.warnings)
+
+
+def _layout(top: Section, folder: Path) -> tuple[Layout | None, Path | None]:
+    with top.collecting("layout"):
+        if isinstance(top.table.get("layout"), dict):
+            drawn = top.section("layout")
+            drawn.allow(["geojson"], _HOMES)
+            return layout_from_json(parse_json(drawn.text("geojson"))), None
+        name = top.text("layout", DEFAULT_LAYOUT).strip()
+        if name.casefold() in shipped_layouts():
+            return open_layout(name.casefold()), None
+        if not Path(name).suffix:
+            cause = f"There is no shipped layout {quoted(name)}."
+            raise InputError(Fault(cause, suggest(name, shipped_layouts())))
+        return read_layout(beside(folder, name)), beside(folder, name)
+    return None, None
+
+
+def _equipment(top: Section, folder: Path) -> tuple[Equipment, Path | None]:
+    if isinstance(top.table.get("equipment"), dict):
+        return equipment_from(top.section("equipment"), folder, _HOMES), None
+    name = top.text("equipment", PAPER.name).strip()
+    file = beside(folder, name) if name.casefold().endswith(".toml") else None
+    with top.collecting("equipment"):
+        return open_equipment(file or name, folder), file
+    return PAPER, None
+
+
+def _start_bays(fleet: Section) -> tuple[int, ...]:
+    key = "crane_start_bays"
+    bays = fleet.items(key)[: MAX_CRANES + 1]
+    return tuple(fleet.nested("", {key: bay}).whole(key, 1, MAX_BAYS, 1) for bay in bays)
+
+
+def _times(section: Section) -> Times:
+    shift_start = None
+    if "shift_start" in section.table:
+        # If it is refused, midnight keeps every clock time from being refused along with it.
+        shift_start = time()
+        with section.collecting("shift_start"):
+            shift_start = parse_clock(str(section.table["shift_start"]))
+
+    trains, by_track = [], section.section("trains")
+    for track in by_track.table:
+        train = by_track.section(track)
+        train.allow(["arrival", "deadline"], _HOMES)
+        arrival_min = _minutes(train, "arrival", shift_start) or 0.0
+        trains.append(Train(track, arrival_min, _minutes(train, "deadline", shift_start)))
+    given: dict[str, Any] = {
+        field: minutes
+        for key, field in TIME_KEYS.items()
+        if (minutes := _minutes(section, key, shift_start)) is not None
+    }
+    return replace(Times(trains=tuple(trains), shift_start=shift_start), **given)
+
+
+def _minutes(section: Section, key: str, shift_start: time | None) -> float | None:
+    if not isinstance(section.table.get(key), str | time):
+        return section.number(key, 0, MAX_MINUTES)
+    with section.collecting(key):
+        return parse_time(str(section.table[key]), shift_start)
+    return None
