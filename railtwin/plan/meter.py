@@ -82,7 +82,9 @@ class Meter:
         """The energy used by each of `times_s`."""
         return np.asarray(self._kwh[:, _columns(group, activity)].sum(axis=1))
 
-    def mean_kw(self, edges_s: Floats, group: Group | None = None) -> Floats:
+    def mean_kw(
+        self, edges_s: Floats, group: Group | None = None, activity: Activity | None = None
+    ) -> Floats:
         """The mean power between rising times: a curve of few points, with the right area."""
-        used_kwh = np.interp(edges_s, self.times_s, self.energy_kwh(group))
+        used_kwh = np.interp(edges_s, self.times_s, self.energy_kwh(group, activity))
         return np.asarray(3600 * np.diff(used_kwh) / np.diff(edges_s))

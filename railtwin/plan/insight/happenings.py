@@ -8,6 +8,7 @@ from typing import Literal
 
 from railtwin.plan.insight.limits import finishes
 from railtwin.plan.insight.waits import wait_reason
+from railtwin.plan.insight.wording import counted
 from railtwin.plan.model import Plan
 
 LONG_WAIT_S = 180
@@ -40,12 +41,12 @@ def _disruptions(plan: Plan) -> Iterator[Event]:
     for at_s in plan.replanned_s:
         yield Event(at_s, "replan", "The plan is made again from here.")
     if plan.stranded:
-        text = f"No crane can reach {_boxes(len(plan.stranded))} any more."
+        text = f"No crane can reach {counted(len(plan.stranded), 'box')} any more."
         at_s = max((outage.at_s for outage in plan.outages), default=0.0)
         yield Event(at_s, "late", text, container=plan.stranded[0])
     trips = (plan.journeys[name].trip for name in plan.diverted)
     if first := min(filter(None, trips), key=lambda trip: trip.start_s, default=None):
-        text = f"The ship is too late: the yard takes {_boxes(len(plan.diverted))} in its place."
+        text = f"The ship is too late: the yard takes {counted(len(plan.diverted), 'box')} instead."
         yield Event(first.start_s, "diversion", text, first.unit, first.container)
 
 
@@ -74,7 +75,7 @@ def _buffering(plan: Plan) -> Iterator[Event]:
         buffered = (lift for lift in lifts if plan.journeys[lift.container].buffered)
         for activity, run in groupby(buffered, key=lambda lift: lift.activity):
             first, *others = run
-            boxes = _boxes(1 + len(others)) if others else first.container
+            boxes = counted(1 + len(others), "box") if others else first.container
             verb = "sets {} in" if activity == "loaded" else "fetches {} from"
             text = f"{unit} {verb.format(boxes)} the buffer{', from now on' if others else ''}."
             yield Event(first.start_s, "buffer", text, unit, first.container)
@@ -85,7 +86,3 @@ def _long_waits(plan: Plan) -> Iterator[Event]:
     for row in nlargest(MOST_WAITS, waits, key=lambda row: row.duration_s):
         text = f"{row.unit} stands for {row.duration_s / 60:.1f} min. {wait_reason(plan, row)}"
         yield Event(row.start_s, "wait", text, row.unit, row.container)
-
-
-def _boxes(count: int) -> str:
-    return "1 box" if count == 1 else f"{count} boxes"

@@ -1,0 +1,161 @@
+"""A plan's charts against time, in minutes: every machine, the cranes' paths, and the power."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+
+from railtwin.base.palette import LIGHT
+from railtwin.plan.insight.limits import finishes
+from railtwin.plan.meter import Meter
+from railtwin.plan.model import Plan
+from railtwin.plan.state.cranes import rail_keys
+from railtwin.plan.timeline import Group, crane_name
+from railtwin.scenario.clock import format_time
+
+ACTIVITIES = {
+    "loaded": ("Loaded", LIGHT.loaded),
+    "empty": ("Empty", LIGHT.empty),
+    "travel": ("Gantry travel", LIGHT.travel),
+    "rehandle": ("From the buffer", LIGHT.rehandle),
+    "wait": ("Waiting", LIGHT.waiting),
+    "lift": ("Hand-over", LIGHT.handover),
+}
+GROUPS: dict[Group, tuple[str, str]] = {
+    "crane": ("Cranes", LIGHT.crane),
+    "agv": ("AGVs", LIGHT.empty),
+    "handover": ("Hand-overs", LIGHT.handover),
+}
+_POWER_STEPS = 240
+_TICKS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 240, 360, 720, 1440)
+
+
+def draw_gantt(axes: Axes, plan: Plan, units: Sequence[str]) -> None:
+    bars = defaultdict(list)
+    for line, unit in enumerate(units):
+        top, bottom = line - 0.36, line + 0.36
+        for row in plan.timeline.by_unit[unit]:
+            start, end = row.start_s / 60, row.end_s / 60
+            bars[row.activity].append([(start, top), (end, top), (end, bottom), (start, bottom)])
+    shown: list[Artist] = []
+    for activity, (label, colour) in ACTIVITIES.items():
+        if corners := bars.get(activity):  # type: ignore[call-overload]
+            # A hand-over's lifts follow each other without a break, so a hairline parts them.
+            edge = {"edgecolors": LIGHT.panel, "linewidths": 0.3 if activity == "lift" else 0}
+            axes.add_collection(PolyCollection(corners, facecolors=colour, **edge))
+            shown.append(Patch(color=colour, label=label))
+    axes.set_yticks(range(len(units)), units, fontsize=8 if len(units) <= 25 else 6.5)
+    axes.set_ylim(max(len(units), 8) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(visible=False, axis="y")
+    _time_axis(axes, plan, shown)
+
+
+def draw_crane_paths(axes: Axes, plan: Plan) -> None:
+    """Each crane's bay over time. The bands are half a margin wide each way, so never overlap."""
+    scenario, terminal = plan.scenario, plan.scenario.terminal
+    end_s, half_m = plan.timeline.end_s, scenario.crane_gap_m / 2
+    shown: list[Artist] = []
+    for crane in range(scenario.cranes):
+        keys = rail_keys(plan, crane)
+        at_s, along_m = np.array([(0, keys[0][1]), *keys, (end_s, keys[-1][1])]).T
+        colour = LIGHT.series[crane % len(LIGHT.series)]
+        axes.fill_between(
+            at_s / 60, along_m - half_m, along_m + half_m, color=colour, alpha=0.16, lw=0
+        )
+        axes.plot(at_s / 60, along_m, color=colour, linewidth=1.2)
+        place = {"xytext": (4, 0), "textcoords": "offset points", "va": "center"}
+        axes.annotate(
+            crane_name(crane),
+            (1, along_m[-1]),
+            xycoords=("axes fraction", "data"),
+            fontsize=7,
+            **place,
+        )
+    for activity in ("loaded", "rehandle"):
+        rows = [r for r in plan.timeline.rows if r.group == "crane" and r.activity == activity]
+        if rows:
+            lifts_m = shapely.line_locate_point(
+                terminal.rail, shapely.points([r.path[0] for r in rows])
+            )
+            label = "Lift from the train" if activity == "loaded" else "From the buffer"
+            marker, colour = ("o" if activity == "loaded" else "s"), ACTIVITIES[activity][1]
+            size = 2.2 if len(scenario.containers) <= 300 else 0.8
+            ends_min = [row.end_s / 60 for row in rows]
+            shown += axes.plot(ends_min, lifts_m, marker, ms=size, mew=0, color=colour, label=label)
+    shown.append(Patch(color=LIGHT.muted_text, alpha=0.2, lw=0, label="Safety margin"))
+    bays = len(terminal.bay_m)
+    ticks = MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]).tick_values(0, bays)
+    numbers = sorted({1, *(int(tick) for tick in ticks if 1 <= tick <= bays)})
+    axes.set_yticks(terminal.bay_m[np.array(numbers) - 1], map(str, numbers))
+    axes.set_ylabel("Bay")
+    _time_axis(axes, plan, shown)
+
+
+def draw_power(axes: Axes, plan: Plan) -> None:
+    """Power by group, stacked and averaged over short steps, with the true peak marked."""
+    meter = Meter(plan.timeline)
+    edges_s = np.linspace(0, plan.timeline.end_s or 1, _POWER_STEPS + 1)
+    below_kw = np.zeros(_POWER_STEPS)
+    shown: list[Artist] = []
+    for group, (label, colour) in GROUPS.items():
+        if plan.timeline.energy_kwh(group):
+            top_kw = below_kw + meter.mean_kw(edges_s, group)
+            look = {"fill": True, "color": colour, "linewidth": 0, "label": label}
+            shown.append(axes.stairs(top_kw, edges_s / 60, baseline=below_kw, **look))
+            below_kw = top_kw
+    peak = f"Peak {meter.peak_kw:,.0f} kW"
+    shown += axes.plot(meter.peak_s / 60, meter.peak_kw, "v", ms=5, color=LIGHT.text, label=peak)
+    axes.set_ylim(0, 1.1 * meter.peak_kw or 1)
+    axes.set_ylabel(f"Power (kW), mean over {edges_s[1]:.0f} s")
+    _time_axis(axes, plan, shown)
+
+
+def _time_axis(axes: Axes, plan: Plan, shown: list[Artist]) -> None:
+    """Scale the axis, mark the plan's moments on it, and put the legend above it."""
+    times = plan.scenario.times
+    end_min = 1.01 * plan.timeline.end_s / 60 or 1
+    for label, (moments_min, colour, dashes) in _moments(plan).items():
+        if visible := [moment for moment in moments_min if 0 < moment <= end_min]:
+            for moment in visible:
+                axes.axvline(moment, color=colour, linestyle=dashes, linewidth=1)
+            shown.append(Line2D([], [], color=colour, linestyle=dashes, linewidth=1, label=label))
+    axes.set_xlim(0, end_min)
+    if step := next((step for step in _TICKS_MIN if end_min / step <= 12), None):
+        start = times.shift_start
+        offset = -(60 * start.hour + start.minute) % step if start else 0
+        axes.xaxis.set_major_locator(MultipleLocator(step, offset))
+    if times.shift_start is None:
+        axes.set_xlabel("Minutes from the start of the shift")
+    else:
+        clock = FuncFormatter(lambda minute, _: format_time(max(minute, 0), times.shift_start))
+        axes.xaxis.set_major_formatter(clock)
+    axes.legend(
+        handles=shown,
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=len(shown),
+        fontsize=7.5,
+        borderaxespad=0.2,
+        handlelength=1.3,
+        handletextpad=0.5,
+        columnspacing=1.2,
+    )
+
+
+def _moments(plan: Plan) -> dict[str, tuple[set[float], str, str]]:
+    times, ends = plan.scenario.times, finishes(plan)
+    arrivals_min = {train.arrival_min for train in times.trains} | {times.ship_delay_min}
+    return {
+        "Arrival": (arrivals_min, LIGHT.ship_box, "--"),
+        "Limit": ({end.limit_min or 0 for end in ends if not end.missed}, LIGHT.good, "-."),
+        "Missed limit": ({end.limit_min or 0 for end in ends if end.missed}, LIGHT.late, "-"),
+        "Re-plan": ({at_s / 60 for at_s in plan.replanned_s}, LIGHT.text, ":"),
+    }

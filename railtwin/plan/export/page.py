@@ -1,0 +1,113 @@
+"""One A4 page of the report, laid out in millimetres from its top left corner."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Affine2D
+
+from railtwin.base.palette import LIGHT
+
+WIDTH, HEIGHT = 297.0, 210.0
+LEFT, RIGHT, TOP, BOTTOM = 14.0, 283.0, 31.0, 194.0
+LINE = 5.0
+_INCH = 25.4
+# Laying out text is slow, and no line of a page holds more.
+_MOST_LETTERS = 250
+
+
+class Page:
+    """A figure with the report's head and foot. Text is placed by its baseline."""
+
+    def __init__(self, title: str, subtitle: str, footer: str, folio: str) -> None:
+        self.figure = Figure(figsize=(WIDTH / _INCH, HEIGHT / _INCH))
+        flip = Affine2D().translate(0, -HEIGHT).scale(1 / WIDTH, -1 / HEIGHT)
+        self._mm = flip + self.figure.transFigure
+        self.text(LEFT, 16, title, RIGHT - LEFT, size=17, weight="bold")
+        self.text(LEFT, 22.5, subtitle, RIGHT - LEFT, color=LIGHT.muted_text)
+        self.rule(LEFT, RIGHT, 26, LIGHT.accent, 1.2)
+        self.text(LEFT, 203, footer, RIGHT - LEFT - 30, size=7, color=LIGHT.muted_text)
+        self.text(RIGHT, 203, folio, 30, size=7, color=LIGHT.muted_text, ha="right")
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        width: float,
+        size: float = 9,
+        weight: str = "normal",
+        **look: Any,
+    ) -> None:
+        """One line, cut short if it is wider than `width`."""
+        line = "".join(c if c.isprintable() else " " for c in text[:_MOST_LETTERS])
+        while len(line) > 1 and (wide := _width(line, size, weight)) > width:
+            line = line[: min(int(len(line) * width / wide), len(line) - 2)] + "…"
+        self.figure.text(x, y, line, transform=self._mm, size=size, weight=weight, **look)
+
+    def paragraph(self, x: float, y: float, text: str, width: float, **look: Any) -> float:
+        """Wrapped text, and the baseline that follows it."""
+        lines = [""]
+        for word in text.split():
+            longer = f"{lines[-1]} {word}".strip()
+            if lines[-1] and _width(longer, 9, look.get("weight", "normal")) > width:
+                lines.append(word)
+            else:
+                lines[-1] = longer
+        for line in lines:
+            self.text(x, y, line, width, **look)
+            y += 0.88 * LINE
+        return y + 0.3 * LINE
+
+    def heading(self, x: float, y: float, text: str) -> None:
+        self.text(x, y, text, RIGHT - x, size=10.5, weight="bold")
+
+    def table(
+        self,
+        x: float,
+        y: float,
+        widths: Sequence[float],
+        rows: Sequence[Sequence[str]],
+        *,
+        header: bool = False,
+        numbers: bool = False,
+        colours: Sequence[str] = (),
+    ) -> float:
+        """Ruled rows, and the baseline that follows them. `numbers` align to the right."""
+        for index, row in enumerate(rows):
+            look = {"color": colours[index] if colours else LIGHT.text}
+            if header and index == 0:
+                look["color"] = LIGHT.muted_text
+            left = x
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True)):
+                if numbers and column:
+                    self.text(left + width, y, cell, width - 1, size=8, ha="right", **look)
+                else:
+                    self.text(left, y, cell, width - 1, size=8, **look)
+                left += width
+            self.rule(x, left, y + 1.5, LIGHT.grid, 0.5)
+            y += LINE
+        return y
+
+    def rule(self, left: float, right: float, y: float, colour: str, width_pt: float) -> None:
+        line = Line2D([left, right], [y, y], color=colour, linewidth=width_pt, transform=self._mm)
+        self.figure.add_artist(line)
+
+    def box(self, x: float, y: float, width: float, height: float, colour: str) -> None:
+        self.figure.add_artist(
+            Rectangle((x, y), width, height, color=colour, lw=0, transform=self._mm)
+        )
+
+    def axes(self, x: float, y: float, width: float, height: float) -> Axes:
+        place = x / WIDTH, 1 - (y + height) / HEIGHT, width / WIDTH, height / HEIGHT
+        return self.figure.add_axes(place)
+
+
+def _width(text: str, size: float, weight: str) -> float:
+    font = FontProperties(size=size, weight=weight)
+    return float(text_to_path.get_text_width_height_descent(text, font, False)[0]) * _INCH / 72

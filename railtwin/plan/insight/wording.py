@@ -1,0 +1,31 @@
+"""Phrases about a plan that the summary and the report share."""
+
+from railtwin.plan.journeys import Journey
+from railtwin.plan.model import Plan
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 box`, `2 boxes`, `3 cranes`."""
+    plural = "" if count == 1 else "es" if noun.endswith("x") else "s"
+    return f"{count:,} {noun}{plural}"
+
+
+def fleet_line(plan: Plan) -> str:
+    scenario = plan.scenario
+    fleet = f"{counted(scenario.cranes, 'crane')} and {counted(scenario.agvs, 'AGV')}"
+    layout = f", layout {scenario.layout.name}" if scenario.layout.name else ""
+    load = counted(len(scenario.containers), "box")
+    return f"{load}, {fleet}{layout}, equipment {scenario.equipment.name}"
+
+
+def search_line(plan: Plan) -> str:
+    search = plan.search
+    tried = f"{counted(search.evaluations, 'plan')} tried in {search.solve_s:.1f} s"
+    ending = "" if search.ending == "done" else f" ({search.ending})"
+    return f"Solver {search.solver}, seed {search.seed}: {tried}{ending}"
+
+
+def whereabouts(journey: Journey) -> str:
+    """Where a stranded box is left."""
+    place = f"track {journey.container.track}, carriage {journey.container.carriage}"
+    return f"in the buffer beside {place}" if journey.unload else f"on {place}"

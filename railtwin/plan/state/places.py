@@ -1,0 +1,110 @@
+"""Places that the eye needs and the model does not: wagons, stalls, and slots in ship and yard.
+
+A *pose* is four numbers: a middle, and the unit vector along the thing's length.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from railtwin.base.arrays import XY, Floats
+from railtwin.layout.berth import Berth, berths, long_axis
+from railtwin.layout.model import Feature
+from railtwin.layout.polyline import left_of, stations
+from railtwin.layout.stacks import slots
+from railtwin.layout.terminal import Handover, Terminal
+
+_ROW_M = 3.0
+_STALL_M = (16.0, 4.4)
+# More AGVs than this share stalls, so that they do not spill over the terminal.
+_MOST_STALLS = 24
+# A hand-over further than this from any block or ship gets a stack of its own.
+_REACH_M = 80.0
+
+
+@dataclass(frozen=True, eq=False)
+class Dock:
+    """A hand-over's crane, and the slots that it fills, in order.
+
+    Its gantry runs `along`, or stands still if it is `fixed`. `beam_m` and `legs_m` are metres to
+    the left of the hand-over.
+    """
+
+    handover: Handover
+    along: Floats
+    beam_m: XY
+    legs_m: XY
+    slots: Floats
+    fixed: bool
+
+
+def wagon_poses(terminal: Terminal) -> dict[str, Floats]:
+    """For each track, its carriages' poses."""
+    poses = {}
+    for feature in terminal.layout.of_kind("track"):
+        track = terminal.tracks[feature.name]
+        _, ahead = stations(feature.geometry, (np.arange(track.carriages) + 0.5) * track.pitch_m)
+        poses[track.name] = np.hstack([track.centres, ahead])
+    return poses
+
+
+def stall_poses(terminal: Terminal, agvs: int) -> Floats:
+    """Pairs of stalls that face the way out, in a row that leads away from the tracks."""
+    parking = terminal.place_points[terminal.parking_place]
+    way_out = np.array(terminal.route(terminal.parking_place, terminal.bay_place(0))[1]) - parking
+    ahead = way_out / np.hypot(*way_out) if way_out.any() else np.array([1.0, 0.0])
+    aside = left_of(ahead)
+    if aside @ (shapely.get_coordinates(terminal.rail.centroid)[0] - parking) > 0:
+        aside = -aside
+    row, place = np.divmod(np.arange(agvs) % _MOST_STALLS, 2)
+    offsets = np.column_stack([0.5 - place, row - 1.5]) * _STALL_M
+    return np.hstack([parking + offsets @ np.array([ahead, aside]), np.tile(ahead, (agvs, 1))])
+
+
+def docks(terminal: Terminal) -> list[Dock]:
+    """One for each hand-over, in the terminal's order."""
+    moorings, blocks = berths(terminal.layout), terminal.layout.of_kind("yard_block")
+    return [
+        (_at_ship(each, moorings) if each.serves == "ship" else _at_block(each, blocks))
+        or _on_its_own(each)
+        for each in terminal.handovers
+    ]
+
+
+def _at_ship(handover: Handover, moorings: list[Berth]) -> Dock | None:
+    point = shapely.Point(handover.point)
+    away_m = [point.distance(shapely.LineString(each.edge)) for each in moorings]
+    if not moorings or min(away_m) > _REACH_M:
+        return None
+    berth = moorings[int(np.argmin(away_m))]
+    hatches = next(shape for shape in berth.ship() if shape.form == "line")
+    middles = np.array(hatches.paths)[:, :4].mean(axis=1)
+    middles = middles[np.abs((middles - handover.point) @ berth.along).argsort(kind="stable")]
+    rows = int((berth.beam_m - 6) // _ROW_M)
+    across = np.outer((rows - 1) / 2 - np.arange(rows), berth.seaward * _ROW_M)
+    # Five hatches are about what lies between one quay crane and the next.
+    places = (middles[:5, None] + across).reshape(-1, 2)
+    edge_m = float((berth.middle - handover.point) @ berth.seaward)
+    legs_m = (min(edge_m - 32, -9), edge_m - 2)
+    return Dock(
+        handover, berth.along, (legs_m[0] - 8, edge_m + berth.beam_m + 4), legs_m, places, True
+    )
+
+
+def _at_block(handover: Handover, blocks: list[Feature]) -> Dock | None:
+    point = shapely.Point(handover.point)
+    block = min((each.geometry for each in blocks), key=point.distance, default=None)
+    if block is None or point.distance(block) > _REACH_M or not len(corners := slots(block)):
+        return None
+    centre, along, _, width_m = long_axis(block)
+    places = corners.mean(axis=1)
+    places = places[np.abs((places - handover.point) @ along).round(1).argsort(kind="stable")]
+    middle_m = float((centre - handover.point) @ left_of(along))
+    legs_m = (middle_m - width_m / 2, middle_m + width_m / 2)
+    return Dock(handover, along, (min(legs_m[0], -2), max(legs_m[1], 2)), legs_m, places, False)
+
+
+def _on_its_own(handover: Handover) -> Dock:
+    places = handover.point + np.outer(9 + _ROW_M * np.arange(4), (0, 1))
+    return Dock(handover, np.array([1.0, 0.0]), (-6, 22), (-6, 22), places, True)
