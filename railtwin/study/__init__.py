@@ -1,1 +1,1 @@
-"""Sweeps over many scenarios."""
+"""Sweeps over fleets, delays, loads and layouts, and the comparison with the paper."""

@@ -1,0 +1,140 @@
+"""The lists of values that a study sweeps, as people type them: "2 3 4", "6-16:2", "2/6, 3/9"."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Generic, TypeVar
+
+from railtwin.base.errors import Fault, InputError, quoted
+from railtwin.base.limits import MAX_AGVS, MAX_CONTAINERS, MAX_CRANES, MAX_MINUTES
+from railtwin.scenario.setup import Setup
+from railtwin.study.model import Fleet
+
+MAX_AXIS_VALUES = 500
+
+Value = TypeVar("Value", int, float, Fleet)
+
+_NUMBER = r"(\d{1,9}(?:\.\d*)?|\.\d+)"
+_RANGE = re.compile(rf"{_NUMBER}(?:[-–]{_NUMBER}(?::{_NUMBER})?)?")
+
+
+@dataclass(frozen=True)
+class Axis(Generic[Value]):
+    """`name` is the study's keyword and, with dashes, its option."""
+
+    name: str
+    label: str
+    example: str
+    # The values that one word stands for. Raises ValueError with what is wrong with it.
+    read: Callable[[str], Iterable[Value]]
+    suited_to: Callable[[Setup], Iterable[Value]]
+
+    def default(self, setup: Setup) -> tuple[Value, ...]:
+        return tuple(sorted(set(self.suited_to(setup))))
+
+    def parse(self, text: str) -> tuple[Value, ...]:
+        """The distinct values in order. Raises InputError."""
+        text = re.sub(r"\s*([-–:/])\s*", r"\1", unicodedata.normalize("NFKC", text))
+        values: set[Value] = set()
+        for word in re.findall(r"[^\s,;、]+", text):
+            try:
+                values.update(islice(self.read(word), MAX_AXIS_VALUES + 1))
+            except ValueError as error:
+                raise self._error(f"{quoted(word)} {error}.") from error
+            if len(values) > MAX_AXIS_VALUES:
+                raise self._error(f"There are more than the limit of {MAX_AXIS_VALUES} values.")
+        if not values:
+            raise self._error("There is no value.")
+        return tuple(sorted(values))
+
+    def _error(self, cause: str) -> InputError:
+        return InputError(Fault(cause, f"Write, for example, {self.example}.", self.label))
+
+
+def as_text(values: Sequence[float | Fleet]) -> str:
+    return ", ".join(str(each) if isinstance(each, Fleet) else f"{each:.10g}" for each in values)
+
+
+def _numbers(word: str, least: float, most: float) -> Iterator[float]:
+    if not (match := _RANGE.fullmatch(word)):
+        raise ValueError(f"is no number or range from {least} to {most}")
+    first, last, step = float(match[1]), float(match[2] or match[1]), float(match[3] or 1)
+    if last < first or step < 1e-6:
+        raise ValueError("does not count upwards")
+    if first < least or last > most:
+        raise ValueError(f"is not within {least} to {most}")
+    # Rounding keeps 0-1:0.1 from giving 0.30000000000000004, or from missing its end.
+    steps = math.floor(round((last - first) / step, 6))
+    return (round(first + i * step, 6) for i in range(steps + 1))
+
+
+def _counts(word: str, most: int) -> Iterator[int]:
+    for number in _numbers(word, 1, most):
+        if not number.is_integer():
+            raise ValueError("is not in whole numbers")
+        yield int(number)
+
+
+def _fleets(word: str) -> Iterator[Fleet]:
+    cranes, slash, agvs = word.partition("/")
+    if not slash:
+        raise ValueError("is not cranes/AGVs")
+    return (Fleet(c, a) for c in _counts(cranes, MAX_CRANES) for a in _counts(agvs, MAX_AGVS))
+
+
+def _near_own_agvs(setup: Setup) -> Iterator[int]:
+    own = setup.scenario.agvs
+    step = max(round(own / 6), 1)
+    return (agvs for i in range(-3, 3) if 1 <= (agvs := own + i * step) <= MAX_AGVS)
+
+
+def _near_own_fleet(setup: Setup) -> Iterator[Fleet]:
+    """For 3/12, the paper's four: 2/6, 2/8, 3/9 and 3/12."""
+    own = setup.scenario
+    for cranes in (max(own.cranes - 1, 1), own.cranes):
+        for part in (0.75, 1):
+            yield Fleet(cranes, max(round(own.agvs * part * cranes / own.cranes), 1))
+
+
+def _quarters(whole: int, quarters: Iterable[int], most: int) -> Iterator[int]:
+    return (min(max(round(whole * each / 4), 1), most) for each in quarters)
+
+
+CRANE_COUNTS: Axis[int] = Axis(
+    "crane_counts",
+    "Cranes",
+    "2,3,4",
+    lambda word: _counts(word, MAX_CRANES),
+    lambda setup: (min(max(setup.scenario.cranes + i, 1), MAX_CRANES) for i in (-1, 0, 1)),
+)
+AGV_COUNTS: Axis[int] = Axis(
+    "agv_counts", "AGVs", "8,10,12 or 6-16:2", lambda word: _counts(word, MAX_AGVS), _near_own_agvs
+)
+AGVS_FOR_DELAY = replace(
+    AGV_COUNTS, suited_to=lambda setup: _quarters(setup.scenario.agvs, (2, 3, 4, 5), MAX_AGVS)
+)
+DELAYS: Axis[float] = Axis(
+    "delays",
+    "Ship delays (min)",
+    "0,15,30 or 0-50:10",
+    lambda word: _numbers(word, 0, MAX_MINUTES),
+    lambda setup: (0.0, 10.0, 20.0, 30.0, 40.0, 50.0, setup.scenario.times.ship_delay_min),
+)
+SIZES: Axis[int] = Axis(
+    "sizes",
+    "Boxes",
+    "30,60,90,120",
+    lambda word: _counts(word, MAX_CONTAINERS),
+    lambda setup: _quarters(len(setup.scenario.containers), (1, 2, 3, 4), MAX_CONTAINERS),
+)
+YARD_SHARES: Axis[float] = Axis(
+    "yard_shares",
+    "Yard shares",
+    "0,0.5,1 or 0.2-1:0.2",
+    lambda word: _numbers(word, 0, 1),
+    lambda _: (0.0, 0.5, 1.0),
+)
+FLEETS: Axis[Fleet] = Axis("fleets", "Cranes/AGVs", "2/6,3/9,3/12", _fleets, _near_own_fleet)

@@ -1,0 +1,78 @@
+"""A study's results as CSV, XLSX, PNG and SVG."""
+
+from collections.abc import Iterator
+from dataclasses import astuple, fields
+from pathlib import Path
+
+from railtwin import __version__
+from railtwin.base.files import make_folder
+from railtwin.base.tables import Sheet, write_csv, write_xlsx
+from railtwin.study.report import Cell, Report, Table
+from railtwin.study.results import Failure, Outcome, Results
+from railtwin.study.store import Store
+
+SUFFIXES = (".xlsx", ".csv", ".png", ".svg")
+
+_RUN_COLUMNS = (
+    *("layout", "cranes", "agvs", "ship_delay_min", "containers", "yard_share"),
+    *("solver", "crane_waits", "seed", "status"),
+    *(field.name for field in fields(Outcome)),
+    *("reason", "plan"),
+)
+
+
+def write_folder(results: Results, store: Store, folder: Path) -> None:
+    """Every format, named after the study, and a CSV with a row for each case."""
+    make_folder(folder)
+    kind = results.study.kind
+    write_csv(folder / f"{kind}-runs.csv", _RUN_COLUMNS, _runs(results, store))
+    for suffix in SUFFIXES:
+        write_file(results, store, folder / f"{kind}{suffix}")
+
+
+def write_file(results: Results, store: Store, path: Path, table: int = 0) -> None:
+    """By the suffix: the workbook, the charts, or as CSV the table with this index."""
+    report, suffix = results.study.conclude(results), path.suffix.lower()
+    if suffix == ".csv":
+        write_csv(path, *_sheet(report.tables[table])[1:])
+    elif suffix == ".xlsx":
+        runs = Sheet("Runs", _RUN_COLUMNS, _runs(results, store))
+        write_xlsx(path, [_summary(results, report), *map(_sheet, report.tables), runs])
+    else:
+        from railtwin.study.picture import write_picture
+
+        write_picture(report, path)
+
+
+def _sheet(table: Table) -> Sheet:
+    return Sheet(table.title, table.header, [row.cells for row in table.rows])
+
+
+def _summary(results: Results, report: Report) -> Sheet:
+    study = results.study
+    rows = [
+        ("Recommendation", report.recommendation),
+        *(("Note", note) for note in report.notes),
+        ("Scenario", study.description),
+        ("Seeds", ", ".join(map(str, study.seeds))),
+        ("RailTwin", __version__),
+    ]
+    return Sheet("Summary", ("Study", study.kind), rows)
+
+
+def _runs(results: Results, store: Store) -> Iterator[list[Cell]]:
+    study = results.study
+    for case in study.cases:
+        each, result = case.setting, results.ended.get(case)
+        layout = each.layout or study.setup.scenario.layout.name
+        lead: list[Cell] = [layout, *each.fleet, each.delay_min, each.containers, each.yard_share]
+        lead += [each.solver, each.crane_waits, case.seed]
+        blank = [None] * len(fields(Outcome))
+        if isinstance(result, Outcome):
+            figures = (round(value, 4) for value in astuple(result))
+            status = "late" if result.late_min else "solved"
+            yield [*lead, status, *figures, None, store.plan_path(case).name]
+        elif isinstance(result, Failure):
+            yield [*lead, result.word, *blank, result.reason, None]
+        else:
+            yield [*lead, "not run", *blank, None, None]

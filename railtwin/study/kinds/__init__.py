@@ -1,0 +1,65 @@
+"""The five studies, described so that the command line and the window offer them alike."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from railtwin.study import axes
+from railtwin.study.kinds.delay import delay_study
+from railtwin.study.kinds.fleet import fleet_study
+from railtwin.study.kinds.layouts import layouts_study
+from railtwin.study.kinds.mix import mix_study
+from railtwin.study.model import Study
+from railtwin.study.paper.conclusion import paper_study
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`build` takes `seeds`, each axis by its name, and `setup` and `layouts` where flagged."""
+
+    name: str
+    title: str
+    question: str
+    build: Callable[..., Study]
+    axes: tuple[axes.Axis[Any], ...] = ()
+    takes_setup: bool = True
+    takes_layouts: bool = False
+
+
+KINDS = (
+    Kind(
+        "fleet",
+        "Fleet",
+        "How many cranes and AGVs do the work on the least energy?",
+        fleet_study,
+        (axes.CRANE_COUNTS, axes.AGV_COUNTS),
+    ),
+    Kind(
+        "delay",
+        "Ship delay",
+        "What does a late ship cost, and how many AGVs should run for it?",
+        delay_study,
+        (axes.DELAYS, axes.AGVS_FOR_DELAY),
+    ),
+    Kind(
+        "mix",
+        "Load mix",
+        "Which fleet suits which number of boxes and share of yard boxes?",
+        mix_study,
+        (axes.SIZES, axes.YARD_SHARES, axes.FLEETS),
+    ),
+    Kind(
+        "layouts",
+        "Layouts",
+        "Which layout does the same work on the least energy?",
+        layouts_study,
+        takes_layouts=True,
+    ),
+    Kind(
+        "paper",
+        "The paper",
+        "Do the results of the paper behind this model hold when its experiments are repeated?",
+        paper_study,
+        takes_setup=False,
+    ),
+)

@@ -1,0 +1,120 @@
+"""What a late ship costs, and how many AGVs to run for it (the paper's Figures 11 and 12)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from railtwin.scenario.setup import Setup
+from railtwin.study import report
+from railtwin.study.choice import Choice, choose, grounds_notes, listing, own_fleet
+from railtwin.study.model import Fleet, Setting, Study, count
+from railtwin.study.report import Chart, Report, Table
+from railtwin.study.results import Point, Results, Sample, energy, last_delivery
+
+
+def delay_study(
+    setup: Setup, seeds: int, delays: Sequence[float], agv_counts: Sequence[int]
+) -> Study:
+    own = Setting.of(setup)
+    settings = (
+        replace(own, delay_min=delay_min, fleet=Fleet(own.fleet.cranes, agvs))
+        for delay_min in delays
+        for agvs in agv_counts
+    )
+    return Study.of("delay", setup, settings, seeds, _conclude)
+
+
+def _conclude(results: Results) -> Report:
+    by_delay = report.grouped(results.points, lambda setting: setting.delay_min)
+    choices = {
+        delay_min: choice
+        for delay_min, rivals in by_delay.items()
+        if (choice := choose(results.study, rivals))
+    }
+    chosen = [choice.smallest for choice in choices.values()]
+    rows = (
+        report.point_row(
+            point, (point.setting.delay_min, point.setting.fleet.agvs), recommended=point in chosen
+        )
+        for point in results.points
+    )
+    notes = report.general_notes(results)
+    if choices:
+        notes.append("Each number is the fewest AGVs whose energy is least, within the spread.")
+        notes += [*_cost_notes(results), *grounds_notes(results.study)]
+    return Report(
+        _recommendation(choices) if choices else report.nothing_solved(results),
+        tuple(notes),
+        _charts(results, chosen),
+        (Table("Delays", ("Ship delay (min)", "AGVs", *report.FIGURES), tuple(rows)),),
+    )
+
+
+def _recommendation(choices: Mapping[float, Choice]) -> str:
+    parts = []
+    for agvs, run in groupby(choices, key=lambda delay: choices[delay].smallest.setting.fleet.agvs):
+        first, *rest = run
+        span = f"{first:g} to {rest[-1]:g} min" if rest else f"{first:g} min"
+        parts.append(
+            f"{agvs} for {span}" if parts else f"{count(agvs, 'AGV')} for a delay of {span}"
+        )
+    sentence = f"Run {listing(parts)}"
+    if late := [f"{delay:g}" for delay, each in choices.items() if each.grounds == "least late"]:
+        sentence += (
+            f"; at {listing(late)} min no fleet meets the deadline, and this is the least late"
+        )
+    return f"{sentence}."
+
+
+def _base(results: Results) -> Point:
+    """What the extra energy is measured from: the shortest delay, with the user's own fleet."""
+    shortest_min = min(setting.delay_min for setting in results.study.settings)
+    first = [point for point in results.points if point.setting.delay_min == shortest_min]
+    agvs = own_fleet(results.study).agvs
+    return min(first, key=lambda point: abs(point.setting.fleet.agvs - agvs))
+
+
+def _extra_kwh(point: Point, base: Point) -> Sample:
+    return point.sample(energy) - base.sample(energy)
+
+
+def _cost_notes(results: Results) -> list[str]:
+    scenario, base = results.study.setup.scenario, _base(results)
+    if all(scenario.side(box) == "yard" for box in scenario.containers):
+        return ["No box is bound for the ship, so its delay changes nothing."]
+    later = [
+        point
+        for point in results.points
+        if point.setting.fleet == base.setting.fleet
+        and point is not base
+        and _extra_kwh(point, base)
+        and not any(outcome.diverted for outcome in point.outcomes.values())
+    ]
+    return [
+        f"With {count(base.setting.fleet.agvs, 'AGV')}, a delay of {point.setting.delay_min:g} min "
+        f"instead of {base.setting.delay_min:g} changes the energy by "
+        f"{_extra_kwh(point, base).mean:+.1f} kWh."
+        for point in later[-1:]
+    ]
+
+
+def _charts(results: Results, chosen: Sequence[Point]) -> tuple[Chart, ...]:
+    base = _base(results)
+    lines = report.grouped(results.points, lambda setting: count(setting.fleet.agvs, "AGV"))
+    extra = f"kWh above {count(base.setting.fleet.agvs, 'AGV')} at {base.setting.delay_min:g} min"
+    return tuple(
+        report.line_chart(
+            title,
+            "Ship delay (min)",
+            y_label,
+            lines,
+            x=lambda setting: setting.delay_min,
+            y=y,
+            recommended=chosen,
+        )
+        for title, y_label, y in (
+            ("Extra energy", extra, lambda point: _extra_kwh(point, base)),
+            ("Energy", report.ENERGY, report.sampled(energy)),
+            ("Last delivery", "Last delivery (min)", report.sampled(last_delivery)),
+        )
+    )

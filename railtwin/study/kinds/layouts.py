@@ -1,0 +1,117 @@
+"""Which layout: several terminals on the same loads."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from railtwin.base.errors import Fault, InputError
+from railtwin.layout.model import Layout
+from railtwin.layout.templates import TYPES, template
+from railtwin.scenario.setup import Setup
+from railtwin.study import report
+from railtwin.study.choice import comparable, has_limits, least_energy, listing, worst_late_min
+from railtwin.study.model import Setting, Study
+from railtwin.study.report import Chart, Report, Table
+from railtwin.study.results import Point, Results, energy, train_clear
+
+
+def layouts_study(setup: Setup, seeds: int, layouts: Sequence[Layout]) -> Study:
+    if not layouts:
+        raise InputError(Fault("There is no layout to compare.", "Choose at least one."))
+    named: dict[str, Layout] = {}
+    for layout in layouts:
+        name, number = layout.name or "unnamed", 1
+        while name in named:
+            number += 1
+            name = f"{layout.name or 'unnamed'} ({number})"
+        named[name] = layout
+    settings = (replace(Setting.of(setup), layout=name) for name in named)
+    return Study.of("layouts", setup, settings, seeds, _conclude, named)
+
+
+def four_types(own: Layout) -> tuple[Layout, ...]:
+    """The four types at the size of `own`, and `own` itself unless it is one of them."""
+    tracks = own.of_kind("track")
+    sides = [each.properties["serves"] for each in own.of_kind("handover")]
+    types = tuple(
+        template(
+            kind,
+            tracks=len(tracks),
+            carriages=max(int(track.properties["carriages"]) for track in tracks),
+            blocks=max(sides.count("yard"), 1),
+            quay_cranes=max(sides.count("ship"), 1),
+        )
+        for kind in TYPES
+    )
+    return types if any(_shape(each) == _shape(own) for each in types) else (own, *types)
+
+
+def _shape(layout: Layout) -> list[object]:
+    return [(each.kind, each.name, each.geometry, each.properties) for each in layout.features]
+
+
+def _conclude(results: Results) -> Report:
+    solved = comparable(results.points)
+    notes = report.general_notes(results)
+    best, recommendation = None, report.nothing_solved(results)
+    if timely := [point for point in solved if not point.late_runs]:
+        best, alike = least_energy(timely)
+        recommendation = _recommendation(results, best, alike, timely)
+    elif solved:
+        best = min(solved, key=worst_late_min)
+        recommendation = (
+            f"No layout meets the deadline with {best.setting.fleet.words}; the least late is "
+            f"{best.setting.layout}, by up to {worst_late_min(best):.1f} min."
+        )
+    notes += _load_notes(results.study)
+    marks = (
+        report.mark(
+            point,
+            point.sample(train_clear),
+            point.sample(energy),
+            point.setting.layout,
+            tag=point.setting.layout,
+            recommended=point is best,
+        )
+        for point in results.points
+    )
+    chart = Chart(
+        "Energy against time",
+        report.TRAIN_CLEAR,
+        report.ENERGY,
+        tuple(map(report.series, results.study.layouts, ([mark] for mark in marks))),
+        deadline_x=results.study.setup.scenario.times.train_deadline_min,
+    )
+    rows = (
+        report.point_row(point, [point.setting.layout], recommended=point is best)
+        for point in results.points
+    )
+    table = Table("Layouts", ("Layout", *report.FIGURES), tuple(rows))
+    return Report(recommendation, tuple(notes), (chart,), (table,))
+
+
+def _recommendation(
+    results: Results, best: Point, alike: Sequence[Point], timely: Sequence[Point]
+) -> str:
+    among = " that meets the deadline" if has_limits(results.study.setup.scenario.times) else ""
+    sentence = (
+        f"Choose {best.setting.layout}, the least-energy layout{among} "
+        f"({best.mean(energy):.1f} kWh, train clear in {best.mean(train_clear):.1f} min)"
+    )
+    if equals := [point.setting.layout for point in alike if point is not best]:
+        return f"{sentence}, though the difference to {listing(equals)} is within the spread."
+    if others := [point for point in timely if point is not best]:
+        second = min(others, key=lambda point: point.mean(energy))
+        more_kwh = second.mean(energy) - best.mean(energy)
+        return f"{sentence}; the next, {second.setting.layout}, takes {more_kwh:.1f} kWh more."
+    return f"{sentence}."
+
+
+def _load_notes(study: Study) -> list[str]:
+    scenario = study.setup.scenario
+    notes = [f"Every layout gets the same boxes and {study.settings[0].fleet.words}."]
+    sides = {scenario.side(box) for box in scenario.containers}
+    if sides == {"ship"}:
+        notes.append("No box is bound for the yard, so where the yard lies hardly counts here.")
+    else:
+        notes.append("A yard box's later trip from the yard to the ship is not counted.")
+    return notes

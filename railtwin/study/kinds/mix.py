@@ -1,0 +1,103 @@
+"""Which fleet suits which load: boxes by yard share by fleet (the paper's Table 7, Figure 13)."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from railtwin.scenario.setup import Setup
+from railtwin.study import report
+from railtwin.study.choice import Choice, choose, grounds_notes, listing
+from railtwin.study.model import Fleet, Setting, Study, count
+from railtwin.study.report import Report, Table
+from railtwin.study.results import Results, energy
+
+
+def mix_study(
+    setup: Setup,
+    seeds: int,
+    sizes: Sequence[int],
+    yard_shares: Sequence[float],
+    fleets: Sequence[Fleet],
+) -> Study:
+    own = Setting.of(setup)
+    settings = (
+        replace(own, containers=size, yard_share=share, fleet=fleet)
+        for size in sizes
+        for share in yard_shares
+        for fleet in fleets
+    )
+    return Study.of("mix", setup, settings, seeds, _conclude)
+
+
+def _conclude(results: Results) -> Report:
+    by_load = report.grouped(results.points, lambda each: (each.containers, each.yard_share))
+    choices = list(filter(None, (choose(results.study, rivals) for rivals in by_load.values())))
+    chosen = [choice.smallest for choice in choices]
+    rows = (
+        report.point_row(
+            point,
+            (point.setting.containers, point.setting.yard_share, *point.setting.fleet),
+            recommended=point in chosen,
+        )
+        for point in results.points
+    )
+    charts = (
+        report.line_chart(
+            f"{size} boxes",
+            "Yard share",
+            report.ENERGY,
+            report.grouped(points, lambda setting: setting.fleet.words),
+            x=lambda setting: setting.yard_share or 0.0,
+            y=report.sampled(energy),
+            recommended=chosen,
+        )
+        for size, points in report.grouped(results.points, lambda each: each.containers).items()
+    )
+    notes = report.general_notes(results)
+    if choices:
+        notes.append("Each load gets the smallest fleet whose energy is least, within the spread.")
+        notes += grounds_notes(results.study)
+    if results.study.setup.yard_share is None:
+        notes.append("The loads are generated; the manifest's own boxes are not used.")
+    header = ("Boxes", "Yard share", "Cranes", "AGVs", *report.FIGURES)
+    return Report(
+        _recommendation(choices) if choices else report.nothing_solved(results),
+        tuple(notes),
+        tuple(reversed(list(charts))),
+        (Table("Loads", header, tuple(rows)),),
+    )
+
+
+def _recommendation(choices: Sequence[Choice]) -> str:
+    winners = [choice.smallest.setting for choice in choices]
+    (usual, _), *others = Counter(setting.fleet for setting in winners).most_common()
+    if others:
+        exceptions = [f"{fleet.words} for {_loads(fleet, winners)}" for fleet, _ in others]
+        sentence = f"Use {usual.words}, but {'; '.join(exceptions)}"
+    else:
+        sentence = f"Use {usual.words} for every load tried"
+    if late := sum(choice.grounds == "least late" for choice in choices):
+        sentence += (
+            f"; for {count(late, 'load')} no fleet meets the deadline, and this is the least late"
+        )
+    return f"{sentence}."
+
+
+def _loads(fleet: Fleet, winners: Sequence[Setting]) -> str:
+    """The loads that `fleet` wins, by size or by share alone where that says it all."""
+    won = [each for each in winners if each.fleet == fleet]
+    sizes = dict.fromkeys(each.containers for each in won)
+    shares = dict.fromkeys(each.yard_share for each in won)
+    of_sizes = f"{_either([str(size) for size in sizes])} boxes"
+    of_shares = f"a yard share of {_either([f'{share:g}' for share in shares])}"
+    if len(won) == sum(each.containers in sizes for each in winners):
+        return of_sizes
+    if len(won) == sum(each.yard_share in shares for each in winners):
+        return of_shares
+    if len(won) == len(sizes) * len(shares):
+        return f"{of_sizes} at {of_shares}"
+    return f"the {len(won)} loads marked in the table"
+
+
+def _either(words: Sequence[str]) -> str:
+    return listing(words, "or")

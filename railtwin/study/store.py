@@ -1,0 +1,144 @@
+"""Results on disk: for each case its plan and a small record, named after the case's inputs."""
+
+import hashlib
+import json
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import asdict, replace
+from functools import cache, cached_property
+from itertools import takewhile
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+import railtwin
+from railtwin.base.errors import Fault, InputError
+from railtwin.base.files import (
+    atomic_write,
+    make_folder,
+    naming,
+    read_json,
+    require_version,
+    write_text,
+)
+from railtwin.layout.geojson import layout_to_json
+from railtwin.layout.model import Layout
+from railtwin.plan.model import Plan
+from railtwin.plan.planfile import load_plan
+from railtwin.study.model import Case, Study
+from railtwin.study.results import Failure, Outcome
+
+VERSION = 1
+
+_RESULT: TypeAdapter[Outcome | Failure] = TypeAdapter(Outcome | Failure)
+
+
+@cache
+def engine_id() -> str:
+    """Changes whenever the code that makes plans does, also between releases in a checkout."""
+    root = Path(railtwin.__file__).parent
+    sources = (
+        path.read_text(encoding="utf-8")
+        for package in ("layout", "scenario", "solve")
+        for path in sorted((root / package).rglob("*.py"), key=Path.as_posix)
+    )
+    return f"{railtwin.__version__}+{_digest(sources)[:8]}"
+
+
+class Store:
+    """One study's view of a folder that any number of studies, also at once, may share."""
+
+    def __init__(self, folder: Path, study: Study) -> None:
+        self.folder, self.study = folder, study
+
+    def plan_path(self, case: Case) -> Path:
+        return self.folder / f"{self._key(case)}.railtwin"
+
+    def plan(self, case: Case) -> Plan:
+        if not (path := self.plan_path(case)).exists():
+            fault = Fault("This plan is no longer on disk.", "Run the study again.")
+            raise InputError(fault, file=path)
+        return load_plan(path)
+
+    def load(self, stop: threading.Event | None = None) -> dict[Case, Outcome | Failure]:
+        """The cases that need not run again, or those found until `stop` was set."""
+        cases = takewhile(lambda _: not (stop and stop.is_set()), self.study.cases)
+        return {case: result for case in cases if (result := self._read(case))}
+
+    def save(self, case: Case, result: Outcome | Failure, plan_file: bytes) -> None:
+        """The record comes last, so a kill in between only leaves a case to run again."""
+        if isinstance(result, Failure) and not result.impossible:
+            return
+        path = self.plan_path(case)
+        make_folder(self.folder)
+        if plan_file:
+            with atomic_write(path) as stream:
+                stream.write(plan_file)
+        record = {"version": VERSION, "case": repr(case), "result": asdict(result)}
+        write_text(path.with_suffix(".json"), json.dumps(record, indent=1))
+
+    def _read(self, case: Case) -> Outcome | Failure | None:
+        """None for a record that is absent, torn or damaged, or that has lost its plan."""
+        plan_path = self.plan_path(case)
+        path = plan_path.with_suffix(".json")
+        try:
+            record = read_json(path)
+            newer = record["version"] > VERSION
+            result = None if newer else _RESULT.validate_python(record["result"])
+        except (InputError, ValidationError, LookupError, TypeError):
+            return None
+        if newer:
+            with naming(path):
+                require_version(record["version"], VERSION, "study result")
+        return result if isinstance(result, Failure) or plan_path.is_file() else None
+
+    def _key(self, case: Case) -> str:
+        setting, seed = case
+        boxes = self._own_boxes if setting.yard_share is None else ""
+        layout = self._layouts.get(setting.layout, "")
+        own_cranes = setting.fleet.cranes == self.study.setup.scenario.cranes
+        starts = self.study.setup.scenario.crane_start_bays if own_cranes else ()
+        varied = replace(setting, delay_min=float(setting.delay_min))
+        return _digest([self._fixed, boxes, layout, repr((varied, seed, starts))])[:24]
+
+    @cached_property
+    def _fixed(self) -> str:
+        """All that no setting replaces. A field added to Scenario is in it without our doing."""
+        scenario = self.study.setup.scenario
+        rest = replace(
+            scenario,
+            layout=Layout(),
+            containers=(),
+            cranes=0,
+            agvs=0,
+            crane_start_bays=(),
+            times=replace(scenario.times, ship_delay_min=0.0),
+        )
+        return _digest([engine_id(), _layout_digest(scenario.layout), repr(rest)])
+
+    @cached_property
+    def _own_boxes(self) -> str:
+        return _digest(map(repr, self.study.setup.scenario.containers))
+
+    @cached_property
+    def _layouts(self) -> dict[str, str]:
+        return {name: _layout_digest(layout) for name, layout in self.study.layouts.items()}
+
+
+def prune(folder: Path, keep_bytes: int) -> None:
+    """Delete the oldest results until the folder holds at most `keep_bytes`."""
+    with suppress(OSError):
+        files = [(path.stat(), path) for path in folder.iterdir()]
+        for status, path in sorted(files, key=lambda each: -each[0].st_mtime):
+            keep_bytes -= status.st_size
+            if keep_bytes < 0:
+                path.unlink()
+
+
+def _layout_digest(layout: Layout) -> str:
+    return _digest([json.dumps(layout_to_json(layout), sort_keys=True)])
+
+
+def _digest(parts: Iterable[str]) -> str:
+    return hashlib.sha256("\0".join(parts).encode("utf-8", "backslashreplace")).hexdigest()

@@ -1,0 +1,80 @@
+"""The verdicts follow the results: a world like the paper's bears out what a contrary one denies."""
+
+import re
+from importlib.resources import files
+
+import pytest
+
+from railtwin.study.paper.claims import CLAIMS, VERDICTS
+from railtwin.study.paper.conclusion import paper_study
+from railtwin.study.paper.experiments import FLEET, paper_setup
+from railtwin.study.paper.published import EXTRA_KWH, IGA_KWH, LONGEST_DELAY_MIN, TABLE_5
+from tests.study.samples import made_up, outcome
+
+REPRODUCED, IN_TREND, NOT_REPRODUCED = VERDICTS
+STUDY = paper_study(2)
+
+
+def like_the_paper(setting, seed):
+    cranes, agvs = setting.fleet
+    minutes, kwh = TABLE_5[cranes, 4 * cranes]
+    best_ratio = 3 if setting.yard_share > 0.6 else 4
+    if setting.delay_min:
+        kwh += EXTRA_KWH.get(agvs, 85) * setting.delay_min / LONGEST_DELAY_MIN
+    else:
+        kwh += abs(agvs / cranes - best_ratio) - 10 * setting.yard_share
+    if setting.solver == "iga":
+        kwh += IGA_KWH - TABLE_5[FLEET].energy_kwh
+    return outcome(kwh + seed / 10, minutes * max(4 * cranes / agvs, 1))
+
+
+def only_the_same_way(setting, seed):
+    cranes, agvs = setting.fleet
+    kwh = 300 + agvs + setting.delay_min / 10 + (setting.solver == "iga") + seed
+    kwh += -10 * setting.yard_share + 5 * (setting.yard_share == 0.6)
+    return outcome(kwh, 400 / cranes * max(4 * cranes / agvs, 1))
+
+
+def the_other_way(setting, seed):
+    kwh = 300 - setting.fleet.agvs - (setting.solver == "iga") + 10 * setting.yard_share + seed
+    if setting.delay_min:
+        kwh = 250
+    return outcome(kwh, 1000 / setting.fleet.agvs, zoned_share=0.2)
+
+
+def verdicts(world):
+    return [row.cells[1] for row in made_up(STUDY, world).tables[0].rows]
+
+
+@pytest.mark.parametrize(
+    ("world", "verdict"),
+    [(like_the_paper, REPRODUCED), (only_the_same_way, IN_TREND), (the_other_way, NOT_REPRODUCED)],
+)
+def test_each_claim_can_get_each_verdict(world, verdict):
+    assert verdicts(world) == [verdict] * len(CLAIMS)
+
+
+def test_a_saving_within_the_spread_is_not_even_a_trend():
+    def noisy(setting, seed):
+        return outcome(100 + (setting.solver == "iga") * {1: -5, 2: 15}[seed])
+
+    assert verdicts(noisy)[3] == NOT_REPRODUCED
+
+
+def test_the_published_figures_stand_beside_ours():
+    report = made_up(STUDY, like_the_paper)
+    tables = {table.title: table for table in report.tables}
+    assert "8 reproduced" in report.recommendation
+    assert tables["Table 5"].rows[4].cells[:5] == (3, 12, "Train clear (min)", 54.67, 54.67)
+    assert tables["Table 7"].rows[0].cells[:6] == (30, 0.2, 2, 6, "Cranes (kWh)", 18.49)
+    assert len(tables["Table 7"].rows) == 2 * 80
+    assert all(chart.series[-1].published and chart.series[0].marks for chart in report.charts)
+
+
+def test_the_longest_delay_diverts_no_box():
+    assert paper_setup().scenario.times.divert_after_min > LONGEST_DELAY_MIN
+
+
+def test_the_manual_has_a_section_for_each_claim():
+    page = files("railtwin_manual").joinpath("paper.md").read_text(encoding="utf-8")
+    assert {claim.title for claim in CLAIMS} <= set(re.findall(r"^#+ (.+)$", page, re.MULTILINE))
