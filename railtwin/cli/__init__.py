@@ -11,13 +11,9 @@ from importlib.util import find_spec
 
 from railtwin import __version__
 from railtwin.base.errors import InputError
+from railtwin.cli.status import BAD_INPUT, DONE, INTERRUPTED, LATE, PIPE_CLOSED
 
-DONE = 0
-BAD_INPUT = 2
-LATE = 3
-# What shells report for a command that Ctrl+C or a closed pipe ended.
-INTERRUPTED = 130
-PIPE_CLOSED = 141
+__all__ = ["BAD_INPUT", "DONE", "LATE", "main"]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

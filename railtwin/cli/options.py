@@ -8,10 +8,12 @@ from datetime import time
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from railtwin.base.errors import Fault, InputError, suggest
+from railtwin.base.errors import Fault, InputError, quoted, suggest
+from railtwin.base.limits import MAX_SEED
 from railtwin.layout.model import Layout
 from railtwin.layout.shipped import open_layout
-from railtwin.scenario.clock import parse_time
+from railtwin.plan.planfile import load_plan
+from railtwin.scenario.clock import parse_clock, parse_time
 from railtwin.scenario.equipment_sets import open_equipment
 from railtwin.scenario.generate import generate_load
 from railtwin.scenario.setup import Setup, default_setup, examples, read_setup
@@ -35,7 +37,7 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
         "scenario",
         nargs="?",
         metavar="SCENARIO.toml",
-        help="a scenario file or a shipped example's name (default: the paper's case)",
+        help="a scenario, a shipped example's name or a saved plan (default: the paper's case)",
     )
     add = parser.add_argument_group("terminal and load").add_argument
     add("--layout", metavar="FILE|NAME", help="a layout file or a shipped layout's name")
@@ -45,7 +47,7 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add("--equipment", metavar="paper|typical|FILE", help="the machines' speeds and powers")
     add("--cranes", type=int, metavar="N", help="the number of rail cranes")
     add("--agvs", type=int, metavar="N", help="the number of AGVs")
-    add("--seed", type=int, metavar="N", help="for the generated load and the search")
+    add("--seed", type=seed_number, metavar="N", help="for the generated load and the search")
 
     about = "Minutes from the start of the shift, or clock times once that start is known."
     times = parser.add_argument_group("times", about)
@@ -112,6 +114,12 @@ def train_arrivals(
     return arrivals_min
 
 
+def seed_number(text: str) -> int:
+    if not (text.isdecimal() and int(text) <= MAX_SEED):
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is no seed; give 0 to {MAX_SEED}")
+    return int(text)
+
+
 def warn(message: object) -> None:
     print(f"Warning: {message}", file=sys.stderr)
 
@@ -119,16 +127,18 @@ def warn(message: object) -> None:
 def _open_setup(name: str | None) -> Setup:
     if name is None:
         return default_setup()
+    if name.lower().endswith(".railtwin"):
+        plan = load_plan(Path(name))
+        return Setup(plan.scenario, plan.search.solver, plan.search.seed)
     shipped = {path.stem: path for path in examples().values()}
     return read_setup(Path(name) if Path(name).is_file() else shipped.get(name, Path(name)))
 
 
 def _clock_time(text: str) -> time:
-    hour, _, minute = text.partition(":")
     try:
-        return time(int(hour), int(minute))
-    except (ValueError, OverflowError):
-        raise argparse.ArgumentTypeError(f"'{text}' is no clock time; write it as 06:30") from None
+        return parse_clock(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
 
 
 def _times(args: argparse.Namespace, times: Times, layout: Layout) -> Times:
@@ -167,5 +177,7 @@ def _with_load(args: argparse.Namespace, setup: Setup) -> Setup:
         share = (setup.yard_share or 0.0) if args.yard_share is None else args.yard_share
         load = generate_load(scenario.layout, count, share, setup.seed)
     else:
+        for warning in setup.warnings:
+            warn(f"{setup.sources.manifest}: {warning}")
         return setup
     return replace(setup, scenario=replace(scenario, containers=load), yard_share=share)

@@ -1,0 +1,45 @@
+"""`railtwin solve`: plan a scenario."""
+
+import argparse
+from functools import partial
+
+from railtwin.cli.options import Commands, add_scenario_options, setup_from
+from railtwin.cli.outputs import add_output_options, check_outputs, deliver
+from railtwin.cli.search import add_search_options, run_search
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "solve",
+        help="plan a scenario",
+        description="Plan a scenario. With no arguments this is the paper's case: the reference"
+        " layout, 120 ship boxes, the paper's equipment, 3 cranes and 12 AGVs. Options override"
+        " the scenario file.",
+    )
+    add_scenario_options(parser)
+    add_search_options(parser).add_argument(
+        "--crane-waits",
+        action=argparse.BooleanOptionalAction,
+        help="scga only: with no AGV at hand a crane waits (the default), or else it sets the box"
+        " in the buffer (the paper's Eq. 15)",
+    )
+    add_output_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    setup = setup_from(args)
+    sources = setup.sources
+    read = (args.scenario, args.manifest, args.layout, args.equipment)
+    check_outputs(args, (*read, sources.manifest, sources.layout, sources.equipment))
+
+    from railtwin.solve.api import solve
+
+    plan = run_search(
+        partial(solve, setup.scenario),
+        args,
+        solver=args.solver or setup.solver,
+        seed=setup.seed,
+        crane_waits=setup.crane_waits if args.crane_waits is None else args.crane_waits,
+    )
+    return deliver(plan, args)
