@@ -33,8 +33,12 @@ class Berth:
         x, y = self._place([((np.asarray(point) - self.middle) @ self.along, 0)])[0].tolist()
         return x, y
 
+    def shore(self) -> Floats:
+        """The line of the quay's edge, carried on out of sight in both directions."""
+        return self.middle + np.outer([-_SEA_M, _SEA_M], self.along)
+
     def sea(self) -> shapely.Polygon:
-        shore = self.middle + np.outer([-_SEA_M, _SEA_M], self.along)
+        shore = self.shore()
         return shapely.Polygon([*shore, *(shore[::-1] + self.seaward * _SEA_M)])
 
     def hull(self, inset_m: float = 0.0) -> Floats:
@@ -50,7 +54,10 @@ class Berth:
         stern_m, side_m = -self.length_m / 2, self.beam_m / 2
         hatches_m = np.arange(stern_m + 34, -stern_m - 1.3 * side_m - 13, 14.5)
         hatches = [self._across(at_m, 13, side_m - 3) for at_m in hatches_m]
-        house = [self._across(stern_m + 18, 11, side_m), self._across(stern_m + 9, 7, side_m / 3)]
+        house = [
+            self._across(stern_m + 19, 10, side_m - 1.4),
+            self._across(stern_m + 10, 9, side_m / 3),
+        ]
         return [
             area("hull", [self.hull()]),
             area("deck", [self.hull(1.4)]),

@@ -1,7 +1,6 @@
-"""The fine detail of the ground: arrows, dashes, sleepers, pads and the gantries' rails."""
+"""The fine detail of the ground: sleepers, pads and the gantries' rails."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -15,7 +14,6 @@ from railtwin.layout.terminal import TROLLEY_REACH_M
 
 # A line of absurd length gets its marks further apart, not more of them.
 _MOST_MARKS = 2_000
-_ARROW = np.array([(-4, -0.4), (0.5, -0.4), (0.5, -1.3), (4, 0), (0.5, 1.3), (0.5, 0.4), (-4, 0.4)])
 _RECTANGLE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
 # A gantry's legs stand this far outside the outermost track and the loading lane.
 _LEG_CLEARANCE_M = 3.0
@@ -23,20 +21,7 @@ _LEG_CLEARANCE_M = 3.0
 
 def ties(path: BaseGeometry, step_m: float, length_m: float) -> Floats:
     """Short strokes across a line, at even steps."""
-    return _repeat(path, step_m, np.array([(0, -length_m / 2), (0, length_m / 2)]))
-
-
-@lru_cache(maxsize=1024)
-def arrows(lane: BaseGeometry, width_m: float) -> Shape:
-    scale = min(max(width_m / 4, 0.6), 1.5, lane.length / 10)
-    return area("marking", _repeat(lane, 60, _ARROW * scale))
-
-
-@lru_cache(maxsize=1024)
-def centre_dashes(lane: BaseGeometry, width_m: float) -> Shape:
-    dashes = _repeat(lane, 10, np.array([(-2.2, 0), (2.2, 0)]))
-    # Lanes end in junctions, which stay clear.
-    return line("marking", dashes[1:-1], 0.3, min_px_per_m=3 / width_m)
+    return repeat(path, step_m, np.array([(0, -length_m / 2), (0, length_m / 2)]))
 
 
 def pads(layout: Layout) -> Iterator[Shape]:
@@ -49,10 +34,10 @@ def pads(layout: Layout) -> Iterator[Shape]:
             # Of the lanes that meet there, the widest is the one that the stand lies along.
             lane = lanes[np.lexsort((np.negative(widths_m), stop.geometry.distance(lanes) // 1))[0]]
             _, ahead = stations(lane, np.array([shapely.line_locate_point(lane, stop.geometry)]))
-        size_m = (18, 7) if stop.kind == "handover" else (30, 18)
+        size_m = (18, 7) if stop.kind == "handover" else (30, 20)
         outline = _stamp(shapely.get_coordinates(stop.geometry), ahead, _RECTANGLE * size_m)
-        yield area("apron", outline)
-        yield line("pad", outline, 0.35)
+        yield area("lane", outline)
+        yield line("marking", outline, 0.35)
 
 
 def crane_rails(layout: Layout) -> Iterator[Shape]:
@@ -84,7 +69,7 @@ def gantry_span_m(layout: Layout, rail: BaseGeometry) -> tuple[float, float]:
     return min(under_m) - _LEG_CLEARANCE_M, max(under_m) + _LEG_CLEARANCE_M
 
 
-def _repeat(path: BaseGeometry, step_m: float, figure: Floats) -> Floats:
+def repeat(path: BaseGeometry, step_m: float, figure: Floats) -> Floats:
     """Copies of a figure along a line, each with its x axis pointing ahead."""
     if path.length == 0:
         return np.empty((0, *figure.shape))

@@ -61,6 +61,12 @@ class Feature:
         return float(self.properties.get("width_m", DEFAULT_LANE_WIDTH_M))
 
 
+def is_lettering(feature: Feature) -> bool:
+    """Whether it is backdrop that shows as its name: a drawing's text, within its box."""
+    is_box = feature.kind == "backdrop" and feature.geometry.geom_type == "Polygon"
+    return is_box and feature.properties.get("look") == "text" and not feature.geometry.is_empty
+
+
 @dataclass(frozen=True)
 class Layout:
     """A terminal's geometry. `members` holds the file's other top-level entries.

@@ -13,8 +13,10 @@ from shapely.geometry.base import BaseGeometry
 
 from railtwin.base.arrays import Floats
 from railtwin.layout.berth import Berth, berths
-from railtwin.layout.markings import arrows, centre_dashes, crane_rails, pads, ties
-from railtwin.layout.model import Feature, Kind, Layout
+from railtwin.layout.markings import crane_rails, pads, ties
+from railtwin.layout.model import Feature, Kind, Layout, is_lettering
+from railtwin.layout.polyline import stations
+from railtwin.layout.roads import roads
 from railtwin.layout.shapes import Shape, area, label, line, outlines
 from railtwin.layout.stacks import stacks
 
@@ -30,11 +32,11 @@ def scenery(layout: Layout) -> list[Shape]:
     shapes = [
         *_paving([f for f in layout.features if f.kind != "backdrop"] + blocks),
         *_waterside(layout.of_kind("quay"), moorings),
-        outlines(each.geometry for each in _looks_like(layout, "backdrop")),
+        outlines(f.geometry for f in _looks_like(layout, "backdrop") if not is_lettering(f)),
         *(shape for block in blocks for shape in _block(block)),
         *_tracks(tracks),
         *(area("buffer", buffer.geometry) for buffer in layout.of_kind("buffer")),
-        *_lanes(lanes),
+        *roads(lanes),
         *crane_rails(layout),
         *pads(layout),
         *_labels(layout, blocks),
@@ -92,6 +94,7 @@ def _waterside(quays: Sequence[Feature], moorings: Sequence[Berth]) -> Iterator[
     yield from (area("water", berth.sea()) for berth in moorings)
     yield from (area("quay", quay.geometry) for quay in quays)
     for berth in moorings:
+        yield line("quay_edge", [berth.shore()], 0.0)
         yield line("berth", [berth.hull()], 0.4)
         yield line("quay_edge", [berth.edge], 1.6)
         fenders = ties(shapely.LineString(berth.edge + berth.seaward), 18, 1.4)
@@ -118,31 +121,17 @@ def _sleepers(track: BaseGeometry) -> Shape:
     return line("sleeper", ties(track, 1.5, 2.6), 0.45, min_px_per_m=4)
 
 
-def _lanes(lanes: Sequence[Feature]) -> Iterator[Shape]:
-    for lane in lanes:
-        yield _surface(lane.geometry, lane.width_m)
-    for lane in lanes:
-        if lane.oneway:
-            yield arrows(lane.geometry, lane.width_m)
-        elif lane.width_m >= 6:
-            yield centre_dashes(lane.geometry, lane.width_m)
-
-
-@lru_cache(maxsize=1024)
-def _surface(lane: BaseGeometry, width_m: float) -> Shape:
-    """Reaches a little past the lane's ends, which fills the corner where two lanes meet."""
-    ends = lane.buffer(min(width_m / 2, 4), cap_style="square", join_style="mitre")
-    return area("lane", ends.union(lane.buffer(width_m / 2, quad_segs=4, cap_style="flat")))
-
-
 def _labels(layout: Layout, blocks: Sequence[Feature]) -> Iterator[Shape]:
     for block in blocks:
         if block.kind == "yard_block" and block.geometry.area > 0:
             middle = shapely.get_coordinates(block.geometry.centroid)[0]
             yield label(block.name, middle, min_px_per_m=0.7)
     for track in layout.of_kind("track"):
-        corners = shapely.get_coordinates(shapely.remove_repeated_points(track.geometry))
-        if (back := corners[0] - corners[1]).any():
-            yield label(track.name, corners[0] + back / np.hypot(*back) * 3.5, min_px_per_m=2.6)
+        if track.geometry.length > 0:
+            yield label(track.name, stations(track.geometry, np.array([-3.0]))[0][0], 2.6)
     for stop in (*layout.of_kind("handover"), *layout.of_kind("parking")):
         yield label(stop.name, shapely.get_coordinates(stop.geometry)[0], min_px_per_m=0.3)
+    for note in filter(is_lettering, layout.features):
+        # A drawing's text appears once its box is about as large as a label.
+        height_m = max(2 * note.geometry.area / max(note.geometry.length, 1e-9), 1e-9)
+        yield label(note.name, shapely.get_coordinates(note.geometry.centroid)[0], 5 / height_m)

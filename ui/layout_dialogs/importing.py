@@ -31,7 +31,7 @@ from railtwin.layout.imports import (
 )
 from railtwin.layout.imports.placement import size_text
 from railtwin.layout.model import Layout
-from railtwin.layout.shapes import Shape, outlines
+from railtwin.layout.shapes import Shape
 
 from ..tasks import Report, Task
 from ..widgets import Role, label, set_role
@@ -197,4 +197,4 @@ class ImportDialog(QDialog):
     def _highlight(self) -> None:
         layer = self.layers.selected_layer()
         items = self._outcome.placed.source.items if self._outcome else ()
-        self.preview.highlight([outlines([it.geometry for it in items if it.layer == layer])])
+        self.preview.highlight([item.geometry for item in items if item.layer == layer])

@@ -40,6 +40,18 @@ def companions(layout: Layout, indices: Collection[int]) -> set[int]:
     return found
 
 
+def likely_side(layout: Layout, point: shapely.Point) -> str:
+    """What a new hand-over serves: the block or quay beside it, or else a side that has none."""
+    gaps_m = {
+        side: min((point.distance(each.geometry) for each in layout.of_kind(kind)), default=np.inf)
+        for side, kind in _AREA_OF.items()
+    }
+    if min(gaps_m.values()) <= _BELONGS_M:
+        return min(gaps_m, key=gaps_m.__getitem__)
+    served = {each.properties["serves"] for each in layout.of_kind("handover")}
+    return "yard" if served == {"ship"} else "ship"
+
+
 def access_lanes(layout: Layout, joints: Joints, stops: Iterable[int]) -> dict[int, int]:
     """The access lane of each stop that has one, unless something else has come to rely on it."""
     found = {}

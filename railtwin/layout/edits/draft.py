@@ -8,6 +8,7 @@ from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
+from railtwin.base.errors import InputError
 from railtwin.layout.edits.vertices import fitting_carriages
 from railtwin.layout.model import (
     DEFAULT_LANE_WIDTH_M,
@@ -17,6 +18,7 @@ from railtwin.layout.model import (
     Kind,
     Layout,
 )
+from railtwin.layout.properties import read_properties
 
 _FIRST_NAMES: dict[Kind, str] = {
     "track": "T1",
@@ -88,10 +90,6 @@ def add(draft: Draft, features: Sequence[Feature]) -> Draft:
     return draft.changed({}, named).select(range(first, first + len(named)))
 
 
-def delete(draft: Draft) -> Draft:
-    return draft.changed(dict.fromkeys(draft.selected))
-
-
 def rename(draft: Draft, name: str) -> Draft:
     features = draft.layout.features
     return draft.changed({i: replace(features[i], name=name) for i in draft.selected})
@@ -131,9 +129,11 @@ def set_kind(draft: Draft, kind: Kind) -> Draft:
     for index in draft.selected:
         if kind in possible_kinds(feature := draft.layout.features[index]):
             usual = _usual_properties(feature := replace(feature, kind=kind))
-            # A backdrop's properties come from anywhere, and may use our keys for other things.
-            own = {k: v for k, v in feature.properties.items() if _may_keep(v, usual.get(k))}
-            changes[index] = replace(feature, properties=usual | own)
+            try:
+                properties = read_properties(kind, {**usual, **feature.properties})
+            except InputError:  # An imported feature may use our keys for other things.
+                properties = {**feature.properties, **usual}
+            changes[index] = replace(feature, properties=properties)
     return draft.changed(changes)
 
 
@@ -155,13 +155,3 @@ def _usual_properties(feature: Feature) -> dict[str, Any]:
         case "handover":
             return {"serves": "ship"}
     return {}
-
-
-def _may_keep(value: Any, usual: Any) -> bool:
-    if usual is None:
-        return True
-    if isinstance(usual, str):
-        return value in ("ship", "yard")
-    if isinstance(usual, bool):
-        return isinstance(value, bool)
-    return type(value) in (int, type(usual)) and value > 0

@@ -1,7 +1,7 @@
 """The edits that change geometry: moving, turning, sizing, and working on single vertices."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,7 +10,7 @@ import shapely
 
 from railtwin.base.arrays import XY, Floats
 from railtwin.layout.edits.access import access_lanes, companions, connect
-from railtwin.layout.edits.draft import Draft, set_property
+from railtwin.layout.edits.draft import Draft, add, set_property
 from railtwin.layout.edits.joints import STOP_KINDS, Joints, Vertex
 from railtwin.layout.edits.vertices import (
     LEAST_VERTICES,
@@ -103,6 +103,28 @@ class Reshaper:
         link = shapely.shortest_line(rest.geometry, shapely.Point(points[vertex]))
         x, y = vertices(link)[0]
         return self.move_vertex(index, vertex, (x, y)).changed({index: rest})
+
+    def delete(self) -> Draft:
+        """Remove the selection, with the hand-overs of its blocks and their access lanes."""
+        layout, gone = self.draft.layout, set(self.draft.selected)
+        if self._joined:
+            blocks = [i for i in gone if self._features[i].kind == "yard_block"]
+            gone |= set(filter(self._is_free, companions(layout, blocks)))
+            gone |= set(filter(self._is_free, access_lanes(layout, self._joints, gone).values()))
+        return self.draft.changed(dict.fromkeys(gone))
+
+    def copies(self) -> list[Feature]:
+        """What Copy takes: the selection, and what goes along with it."""
+        return [self._features[index] for index in sorted(self.moving)]
+
+    def paste(self, features: Sequence[Feature], dx_m: float, dy_m: float) -> Draft:
+        """Add shifted copies and select them. Their hand-overs are connected to the lanes."""
+        shift = np.array([dx_m, dy_m])
+        result = add(self.draft, [mapped(each, lambda xy: xy + shift) for each in features])
+        if not self._joined or "lane" in self._locked:
+            return result
+        stops = [i for i in result.selected if result.layout.features[i].kind in STOP_KINDS]
+        return connect(result, stops, {})
 
     def _is_free(self, index: int) -> bool:
         return self._features[index].kind not in self._locked

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import shapely
 
-from railtwin.layout.model import KINDS, Feature, Layout
+from railtwin.layout.model import KINDS, Feature, Layout, is_lettering
 from railtwin.layout.shapes import simple_parts
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 # Each entity carries its feature's properties under this name, and the import reads them back.
 APPLICATION = "RAILTWIN"
 _LABELS = "labels"
+_LABELLED = ("track", "handover", "parking", "yard_block")
 # AutoCAD's colour numbers.
 _COLOURS = dict(zip(KINDS, (7, 6, 4, 1, 30, 2, 3, 5, 8), strict=True))
 # DXF's limits for one string of extended data, and for all of them on an entity.
@@ -37,10 +38,11 @@ def dxf_text(layout: Layout) -> str:
             for entity in _draw(space, part):
                 entity.dxf.layer = feature.kind
                 entity.set_xdata(APPLICATION, _extended_data(feature))
-        if feature.kind in ("track", "handover", "parking", "yard_block"):
-            at = shapely.get_coordinates(feature.geometry)[0] + 1
+        if feature.kind in _LABELLED or is_lettering(feature):
+            at = tuple(shapely.get_coordinates(feature.geometry)[0] + 1)
             name = "".join(filter(str.isprintable, feature.name))[:_CHUNK]
-            space.add_text(name, height=3, dxfattribs={"layer": _LABELS, "insert": tuple(at)})
+            label = space.add_text(name, height=3, dxfattribs={"layer": _LABELS, "insert": at})
+            label.set_xdata(APPLICATION, [(1000, "label")])
     if len(points := shapely.get_coordinates([each.geometry for each in layout.features])):
         zoom.window(space, tuple(points.min(axis=0) - 20), tuple(points.max(axis=0) + 20))
     stream = io.StringIO()

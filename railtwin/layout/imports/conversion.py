@@ -35,10 +35,9 @@ def convert(placed: Placed, mapping: Mapping[str, str]) -> Conversion:
     for item, target in zip(source.items, targets_of(source, mapping), strict=True):
         groups[item.layer, target].append(item)
     notes = list(source.notes)
-    if placed.doubt:
-        # Backdrop of the wrong size does no harm, but energies would silently be wrong.
-        if any(target != "backdrop" for _, target in groups):
-            raise QuestionError(placed.doubt, file=source.path)
+    # Backdrop of the wrong size does no harm, but energies would silently be wrong.
+    if placed.doubt and any(target != "backdrop" for _, target in groups):
+        raise QuestionError(placed.doubt, file=source.path)
 
     features: list[Feature] = []
     for (layer, target), items in groups.items():
@@ -172,15 +171,16 @@ def _defaults(feature: Feature, features: Sequence[Feature]) -> dict[str, Any]:
 
 
 def _named(features: Sequence[Feature]) -> Iterator[Feature]:
-    """Names that no two features share: T1, Q1, Y1, Lane 1, or the source's own."""
+    """Names that only backdrop shares: T1, Q1, Y1, Lane 1, or the source's own."""
     own, given = {each.name for each in features}, set[str]()
     numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
     for feature in features:
         name = feature.name
-        if not name or name in given:
+        if not name or (name in given and feature.kind != "backdrop"):
             stem = f"{name} " if name else _stem(feature)
             name = next(n for i in numbers[stem] if (n := f"{stem}{i}") not in own)
-        given.add(name)
+        if feature.kind != "backdrop":
+            given.add(name)
         own.add(name)
         yield replace(feature, name=name)
 

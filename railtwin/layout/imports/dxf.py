@@ -13,16 +13,16 @@ from typing import Any
 
 import numpy as np
 import shapely
+from ezdxf import disassemble, recover
 from ezdxf import path as curves
-from ezdxf import recover
 from ezdxf.document import Drawing
-from ezdxf.entities import DXFGraphic, Insert, MLine
+from ezdxf.entities import DXFGraphic, Insert, MLine, MText, Text
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import Matrix44, Vec3
 
 from railtwin.base.errors import Fault, InputError
-from railtwin.base.limits import MAX_NESTING, MAX_VERTICES
+from railtwin.base.limits import MAX_NAME_LENGTH, MAX_NESTING, MAX_VERTICES
 from railtwin.layout.exports.dxf import APPLICATION
 from railtwin.layout.geometry_json import MAX_COORDINATE, GeometryReader
 from railtwin.layout.imports.source import Item, Source
@@ -59,7 +59,7 @@ def read_drawing(path: Path, data: bytes, stop: threading.Event) -> Source:
         cause = f"This is not a DXF drawing, or it is damaged ({str(error).strip():.100})."
         raise InputError(Fault(cause, "Save it again as DXF from the CAD program.")) from error
     left_out = ", ".join(f"{count:,} {name}" for name, count in walk.left_out.most_common())
-    notes = (f"Left out, as they have no outline: {left_out}.",) if left_out else ()
+    notes = (f"Left out what RailTwin does not draw: {left_out}.",) if left_out else ()
     # R12 has no units, and ezdxf fills in its own default.
     return Source(path, items, True, units if _states_units(data) else None, notes=notes)
 
@@ -112,6 +112,8 @@ class _Walk:
             if isinstance(entity, Insert):
                 yield from self._insert(entity, matrix, layer, depth)
                 continue
+            if isinstance(entity, Text) and entity.has_xdata(APPLICATION):
+                continue  # Our own export's label, which only repeats a name.
             if entity not in self._curves:
                 self._curves[entity] = _curves_of(entity)
             if not (found := self._curves[entity]):
@@ -119,7 +121,7 @@ class _Walk:
             self._count(1 + sum(map(len, found)))
             anchor = outer.anchor if outer and outer.layer == layer else None
             for curve in found:
-                yield _Piece(curve.transform(matrix), layer, _own_tags(entity, layer), anchor)
+                yield _Piece(curve.transform(matrix), layer, _tags(entity, layer), anchor)
 
     def _insert(self, insert: Insert, matrix: Matrix44, layer: str, depth: int) -> Iterator[_Piece]:
         if depth > MAX_NESTING:
@@ -147,19 +149,30 @@ def _curves_of(entity: DXFGraphic) -> list[curves.Path]:
     if isinstance(entity, MLine):
         return [curves.from_vertices(entity.get_locations(), entity.is_closed)]
     try:
+        if isinstance(entity, Text | MText):
+            # ATTDEF is only a form to fill in.
+            wanted = _words(entity) and entity.dxftype() != "ATTDEF"
+            box = disassemble.make_primitive(entity).path if wanted else None
+            return [box] if box else []
         return [curve for curve in curves.make_path(entity).sub_paths() if len(curve)]
     except (TypeError, ValueError, ArithmeticError):
         return []
 
 
-def _own_tags(entity: DXFGraphic, layer: str) -> dict[str, Any]:
-    """What our own export has attached, unless the entity has since moved to another layer."""
+def _tags(entity: DXFGraphic, layer: str) -> dict[str, Any]:
+    """A text's words, or what our export has attached to an entity that is still on its layer."""
+    if isinstance(entity, Text | MText):
+        return {"name": _words(entity), "look": "text", "layer": layer}
     if entity.has_xdata(APPLICATION):
         with suppress(ValueError, RecursionError):
             tags = json.loads("".join(str(tag.value) for tag in entity.get_xdata(APPLICATION)))
             if isinstance(tags, dict) and tags.get("kind") == match_kind(layer):
                 return tags
     return {}
+
+
+def _words(text: Text | MText) -> str:
+    return " ".join(decode_dxf_unicode(str(text.plain_text())).split())[:MAX_NAME_LENGTH]
 
 
 def _flatten(pieces: list[_Piece]) -> Iterator[Item]:
@@ -173,8 +186,10 @@ def _flatten(pieces: list[_Piece]) -> Iterator[Item]:
         corners = [(v.x, v.y) for v in piece.curve.flattening(error) or ()]
         budget.count(len(corners))
         start, anchor = piece.curve.start, piece.anchor
+        is_box = piece.tags.get("look") == "text" and len(corners) > 3
+        form = shapely.Polygon if is_box else shapely.LineString
         yield Item(
-            shapely.LineString(corners) if len(corners) > 1 else shapely.Point(start.x, start.y),
+            form(corners) if len(corners) > 1 else shapely.Point(start.x, start.y),
             piece.layer,
             piece.tags,
             None if anchor is None else shapely.Point(anchor.x, anchor.y),

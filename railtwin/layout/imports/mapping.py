@@ -55,7 +55,7 @@ def targets_of(source: Source, mapping: Mapping[str, str]) -> list[str]:
         if not chosen:
             faults.append(Fault(f"There is no layer or tag {quoted(key)}.", suggest(key, layers)))
         for i in chosen:
-            targets[i] = target
+            targets[i] = "backdrop" if source.items[i].is_text else target
     if faults:
         raise InputError(*faults, file=source.path)
     return targets

@@ -8,7 +8,8 @@ from typing import Any, Self
 
 from shapely.geometry.base import BaseGeometry
 
-OTHER_LAYER = "(other)"
+_OTHER_LAYER = "(other)"
+_MOST_TAGS = 200
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,11 @@ class Item:
     layer: str
     tags: Mapping[str, Any] = field(default_factory=dict)
     anchor: BaseGeometry | None = None
+
+    @property
+    def is_text(self) -> bool:
+        """A drawing's text is its box, with the words as its name. It is always backdrop."""
+        return self.tags.get("look") == "text"
 
 
 @dataclass(frozen=True)
@@ -41,13 +47,14 @@ class Source:
         """For each layer, how many items of each geometry type it has."""
         found: dict[str, Counter[str]] = {}
         for item in self.items:
-            found.setdefault(item.layer, Counter())[item.geometry.geom_type] += 1
+            form = "Text" if item.is_text else item.geometry.geom_type
+            found.setdefault(item.layer, Counter())[form] += 1
         return dict(sorted(found.items(), key=lambda entry: entry[0].casefold()))
 
     def tag_keys(self) -> list[str]:
         """The tags that could serve as layers, the commonest first."""
         keys = Counter(key for item in self.items for key in plain_tags(item.tags))
-        return [key for key, _ in keys.most_common()]
+        return [key for key, _ in keys.most_common(_MOST_TAGS)]
 
     def grouped_by(self, key: str) -> Self:
         """With a layer for each value of this tag."""
@@ -63,12 +70,12 @@ def plain_tags(tags: Mapping[str, Any]) -> dict[str, str]:
 def tag_layer(tags: Mapping[str, Any], *keys: str) -> str:
     """The first of these tags that an item has, as `key=value`."""
     plain = plain_tags(tags)
-    return next((f"{key}={plain[key]}" for key in keys if key in plain), OTHER_LAYER)
+    return next((f"{key}={plain[key]}" for key in keys if key in plain), _OTHER_LAYER)
 
 
 def describe(counts: Counter[str]) -> str:
     """Such as `3 lines, 1 point`."""
-    words = {"LineString": "line", "Polygon": "area", "Point": "point"}
+    words = {"LineString": "line", "Polygon": "area", "Point": "point", "Text": "text"}
     return ", ".join(counted(counts[form], word) for form, word in words.items() if counts[form])
 
 

@@ -1,0 +1,1 @@
+"""The Layout workspace: draw a terminal, and see what each edit costs."""

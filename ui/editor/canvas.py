@@ -1,0 +1,249 @@
+"""The editor's map. It hands the mouse and the keys to the tool in use."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QHelpEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from railtwin.base.arrays import XY
+from railtwin.layout.checks import Finding
+from railtwin.layout.edits.picture import picture_of
+from railtwin.layout.scenery import frame, scenery, view_angle_deg
+
+from ..map.camera import Camera
+from ..map.view import MapView
+from ..widgets import plain_tip
+from . import overlay
+from .drawing import Drawing
+from .pen import Pen
+from .tools.base import Pointer, Tool
+from .tools.select import SelectTool
+from .underlay import Underlay
+
+_REACH_PX = 8
+_PAN_PX = 40
+_ARROWS: dict[int, XY] = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, -1),
+    Qt.Key.Key_Down: (0, 1),
+}
+_BYPASS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+_EMPTY_HINT = "Pick Track on the left and click along it, or start from a template or an import."
+
+
+class Canvas(MapView):
+    status = Signal(str)
+    tool_changed = Signal()
+    # The right button was clicked at this Pointer.
+    menu_requested = Signal(object)
+
+    left_drag_pans = False
+
+    def __init__(self, drawing: Drawing, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.drawing = drawing
+        self.underlay = Underlay(drawing, self)
+        # None while the mouse is elsewhere.
+        self.pointer: Pointer | None = None
+        # What the drag under way costs, for the tag beside the pointer.
+        self.cost_note = ""
+        self.select_tool = SelectTool(self)
+        self.tool: Tool = self.select_tool
+        self._findings: Sequence[Finding] = ()
+        self._right_press: Pointer | None = None
+        self.setMouseTracking(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        drawing.changed.connect(self._show_layout)
+        drawing.options_changed.connect(self._show_layout)
+        drawing.opened.connect(self._show_opened)
+        drawing.selection_changed.connect(self.update)
+        drawing.previewed.connect(self.update)
+        self.underlay.changed.connect(self.redraw_ground)
+        self._show_opened()
+
+    def use_tool(self, tool: Tool) -> None:
+        self.tool.reset()
+        self.tool = tool
+        self.setCursor(tool.cursor)
+        self.setFocus()
+        self._show_hint()
+        self.tool_changed.emit()
+        self.status.emit(tool.hint)
+
+    def show_findings(self, findings: Sequence[Finding]) -> None:
+        self._findings = findings
+        self.update()
+
+    def show_cost(self, note: str) -> None:
+        self.cost_note = note
+        self.update()
+
+    def reveal(self, point: XY) -> None:
+        """Go to a place, near enough to see a gap of a metre."""
+        self.zoom(max(5 / self.px_per_m, 1))
+        self.centre_on(point)
+
+    def fit(self) -> None:
+        super().fit()
+        if len(corners := self.underlay.corners()):
+            layout, room = self.drawing.layout, QRectF(self.rect()).adjusted(8, 8, -8, -28)
+            points = np.vstack([frame(layout), corners])
+            self.set_camera(Camera.fitting(points, view_angle_deg(layout), room))
+
+    def step_m(self, right: float, down: float) -> XY:
+        """A direction on the screen, as a step in the layout of the same length in metres."""
+        x, y = Camera(self.camera.angle_deg).to_world(QPointF(right, down))
+        return x, y
+
+    def paint_under(self, painter: QPainter) -> None:
+        self.underlay.paint(painter, self.camera)
+
+    def paint_over(self, painter: QPainter) -> None:
+        pen, drawing = Pen(painter, self.camera, QRectF(self.rect())), self.drawing
+        if drawing.options.snap:
+            overlay.paint_grid(pen, drawing.options.grid_m)
+        if drawing.preview:
+            overlay.paint_preview(pen, drawing.layout, drawing.preview.layout)
+        overlay.paint_outlines(pen, drawing.shown.chosen)
+        overlay.paint_findings(pen, self._findings)
+        overlay.paint_axes(pen, self.pointer.point if self.pointer else None)
+        self.tool.paint(pen)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        pointer = self._track(event)
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.tool.press(pointer)
+        else:
+            self._right_press = pointer if event.button() == Qt.MouseButton.RightButton else None
+            super().mousePressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.tool.double_click(self._track(event))
+        else:
+            self.mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        pointer = self._track(event)
+        if self._right_press and pointer.has_left(self._right_press):
+            self._right_press = None
+        self.tool.move(pointer)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pointer = self._track(event)
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.tool.release(pointer)
+            return
+        super().mouseReleaseEvent(event)
+        clicked, self._right_press = self._right_press, None
+        if clicked and self.tool.busy:
+            self.tool.finish()
+        elif clicked:
+            self.select_tool.pick_for_menu(pointer)
+            self.menu_requested.emit(pointer)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.pointer = None
+        self.update()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = event.key()
+        if key == Qt.Key.Key_Escape:
+            self._escape()
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.tool.finish()
+        elif self.tool.busy and _steps_back(event):
+            self.tool.step_back()
+        elif key in _ARROWS:
+            self._arrow(event)
+        else:
+            super().keyPressEvent(event)
+        self.update()
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            # Undo takes back a point of what is half drawn, and in mid-drag no command applies.
+            dragging = self.drawing.preview is not None
+            if self.tool.busy and (
+                dragging or _steps_back(event) or event.key() == Qt.Key.Key_Escape
+            ):
+                event.accept()
+                return True
+        elif isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), plain_tip(self.tip_at(QPointF(event.pos()))), self)
+            return True
+        return super().event(event)
+
+    def tip_at(self, pixel: QPointF) -> str:
+        """The faults that are marked here, or else the feature's name."""
+        faults = [
+            f"{each.message} {each.remedy}"
+            for each in self._findings
+            if each.point and (self.to_screen(each.point) - pixel).manhattanLength() < 3 * _REACH_PX
+        ]
+        under = self.drawing.picker().at(self.to_world(pixel), _REACH_PX / self.px_per_m)
+        return "\n".join(faults[:4] or [self.drawing.layout.features[i].name for i in under[:1]])
+
+    def _track(self, event: QMouseEvent) -> Pointer:
+        keys, pixel = event.modifiers(), event.position()
+        self.pointer = Pointer(
+            pixel,
+            self.to_world(pixel),
+            _REACH_PX / self.px_per_m,
+            shift=bool(keys & Qt.KeyboardModifier.ShiftModifier),
+            snaps=self.drawing.options.snap and not keys & _BYPASS,
+        )
+        self.update()
+        return self.pointer
+
+    def _escape(self) -> None:
+        if self.tool.busy:
+            self.tool.reset()
+        elif self.tool is not self.select_tool:
+            self.use_tool(self.select_tool)
+        else:
+            self.drawing.select(())
+
+    def _arrow(self, event: QKeyEvent) -> None:
+        """Nudge the selection by a grid step, or pan. A key held down is one undo step."""
+        right, down = _ARROWS[event.key()]
+        if not self.drawing.draft.selected or self.tool.busy:
+            self.set_camera(self.camera.panned(QPointF(right, down) * -_PAN_PX))
+            return
+        steps = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
+        length_m = steps * self.drawing.options.grid_m
+        moved = self.drawing.reshaper().move(*self.step_m(right * length_m, down * length_m))
+        self.drawing.commit(moved, "Nudge", extend=event.isAutoRepeat())
+
+    def _show_opened(self) -> None:
+        self._findings = ()
+        self._show_layout()
+        self.fit()
+
+    def _show_layout(self) -> None:
+        self.tool.reset()
+        layout, hidden = self.drawing.layout, self.drawing.options.hidden
+        shown = replace(layout, features=tuple(f for f in layout.features if f.kind not in hidden))
+        shapes = scenery(shown)
+        if picture_of(layout) and "picture" not in hidden:
+            # These fills are only there for the eye, and would cover the picture.
+            shapes = [each for each in shapes if each.role not in ("apron", "water")]
+        if len(layout.features) <= 1:
+            self.set_camera(self.camera)  # Or the view would jump to fit the first stroke.
+        self.set_layout(layout, shapes)
+        self._show_hint()
+
+    def _show_hint(self) -> None:
+        layout = self.drawing.layout
+        bare = not layout.features and not picture_of(layout) and self.tool is self.select_tool
+        self.set_hint(_EMPTY_HINT if bare else "")
+
+
+def _steps_back(event: QKeyEvent) -> bool:
+    undo = event.matches(QKeySequence.StandardKey.Undo)
+    return undo or event.key() in (Qt.Key.Key_Backspace, Qt.Key.Key_Delete)

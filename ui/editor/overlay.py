@@ -1,0 +1,100 @@
+"""What the editor paints over the ground: grid, axes, selection, a drag's preview and faults."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import count
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+
+from railtwin.base.arrays import XY
+from railtwin.layout.checks import Finding
+from railtwin.layout.model import Feature, Layout
+
+from .pen import Pen, tint
+
+FINDING_RADIUS_PX = 8
+_LEAST_GRID_PX = 36
+# Beyond this many, one more outline tells the designer nothing and only slows the frame.
+_MOST_MARKS = 400
+_AREA_ROLES = {"yard_block": "stack_a", "buffer": "buffer", "quay": "quay"}
+_LINE_ROLES = {"lane": "lane", "track": "sleeper", "crane_rail": "crane_rail"}
+
+
+def paint_grid(pen: Pen, grid_m: float) -> None:
+    """Every grid line, or every 5th, 10th, 50th... so that they stay apart at any zoom."""
+    steps_m = (grid_m * 10**power * each for power in count() for each in (1, 5))
+    step_m = next(each for each in steps_m if each * pen.camera.px_per_m >= _LEAST_GRID_PX)
+    room = pen.room
+    corners = (room.topLeft(), room.topRight(), room.bottomLeft(), room.bottomRight())
+    seen = np.array([pen.camera.to_world(corner) for corner in corners])
+    (west, south), (east, north) = seen.min(axis=0), seen.max(axis=0)
+    xs, ys = (
+        np.arange(math.ceil(a / step_m), b / step_m) * step_m
+        for a, b in ((west, east), (south, north))
+    )
+    ends = [((x, south), (x, north)) for x in xs] + [((west, y), (east, y)) for y in ys]
+    pixels = pen.camera.project(np.array(ends).reshape(-1, 2)).reshape(-1, 4)
+    pen.use(tint("text", 0.07), 0)
+    pen.painter.drawLines([QLineF(*each) for each in pixels.tolist()])
+
+
+def paint_axes(pen: Pen, pointer: XY | None) -> None:
+    """The map is turned, so the directions of x and y are shown, beside the pointer's place."""
+    origin = pen.room.bottomRight() - QPointF(38, 38)
+    pen.use(tint("muted_text"), 1.2)
+    for name, unit in (("x", (1.0, 0.0)), ("y", (0.0, 1.0))):
+        ahead = (pen.camera.to_screen(unit) - pen.camera.to_screen((0, 0))) / pen.camera.px_per_m
+        pen.painter.drawLine(origin, origin + ahead * 18)
+        middle = origin + ahead * 26
+        place = QRectF(middle, middle).adjusted(-10, -10, 10, 10)
+        pen.painter.drawText(place, Qt.AlignmentFlag.AlignCenter, name)
+    if pointer:
+        corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
+        text = f"x {pointer[0]:z.1f} m   y {pointer[1]:z.1f} m"
+        pen.painter.drawText(pen.room.adjusted(0, 0, -76, -8), corner, text)
+
+
+def paint_outlines(pen: Pen, features: Sequence[Feature], opacity: float = 1.0) -> None:
+    for feature in features[:_MOST_MARKS]:
+        pen.use(tint("accent", opacity), 2, tint("accent", 0.14 * opacity))
+        pen.shape(feature.geometry)
+
+
+def paint_preview(pen: Pen, before: Layout, after: Layout) -> None:
+    """Fade what a drag has moved, and sketch it in its new place. The ground is not painted anew."""
+    old, new = set(map(id, before.features)), set(map(id, after.features))
+    for feature in [each for each in before.features if id(each) not in new][:_MOST_MARKS]:
+        _sketch(pen, feature, "apron", 0.75)
+    moved = [each for each in after.features if id(each) not in old][:_MOST_MARKS]
+    for feature in moved:
+        _sketch(pen, feature, (_AREA_ROLES | _LINE_ROLES).get(feature.kind, "pad"), 0.85)
+    for feature in moved:
+        pen.use(tint("accent"))
+        pen.shape(feature.geometry)
+
+
+def paint_findings(pen: Pen, findings: Iterable[Finding]) -> None:
+    marked = [(each.point, each.severity) for each in findings if each.point][:_MOST_MARKS]
+    for point, severity in reversed(marked):
+        pixel = pen.camera.to_screen(point)
+        # Open in the middle, so that the gap or the crossing that it marks stays in sight.
+        pen.use(tint(severity), 2, tint(severity, 0.15))
+        pen.dot(point, FINDING_RADIUS_PX + 3)
+        badge = pixel + QPointF(10, -10)
+        pen.use(tint("panel"), 1, tint(severity))
+        pen.painter.drawEllipse(badge, 7, 7)
+        pen.use(tint("panel"), 2)
+        pen.painter.drawLine(badge - QPointF(0, 4), badge + QPointF(0, 1))
+        pen.painter.drawLine(badge + QPointF(0, 2.3), badge + QPointF(0, 4.3))
+
+
+def _sketch(pen: Pen, feature: Feature, role: str, opacity: float) -> None:
+    if feature.kind == "backdrop":
+        return
+    if feature.kind in _LINE_ROLES:
+        width_m = feature.width_m if feature.kind == "lane" else 3
+        pen.use(tint(role, opacity), max(width_m * pen.camera.px_per_m, 2))
+    else:
+        pen.use(None, fill=tint(role, opacity))
+    pen.shape(feature.geometry)

@@ -1,0 +1,212 @@
+"""The select tool: picking, and deciding which drag a press begins."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+from PySide6.QtCore import QPointF, Qt
+
+from railtwin.base.arrays import Floats
+from railtwin.layout.edits.joints import nearest_on
+from railtwin.layout.edits.reshape import insert_vertex
+from railtwin.layout.edits.vertices import vertices
+
+from ..overlay import paint_outlines
+from ..pen import Pen, tint
+from .base import Pointer, Tool
+from .drags import BoxDrag, Drag, MoveDrag, TurnDrag, VertexDrag
+
+if TYPE_CHECKING:
+    from ..canvas import Canvas
+
+_HANDLE_PX = 7
+_STALK_PX = 24
+_MOST_HANDLES = 2000
+
+
+class SelectTool(Tool):
+    hint = (
+        "Drag a feature to move it, or drag a box on open ground to select. "
+        "Shift adds to the selection, Ctrl bypasses snapping, and the right button pans."
+    )
+    cursor = Qt.CursorShape.ArrowCursor
+
+    def __init__(self, canvas: "Canvas") -> None:
+        super().__init__(canvas)
+        self._pressed: Pointer | None = None
+        self._begin: Callable[[Tool, Pointer], Drag] = BoxDrag
+        self._on_click: Callable[[], None] | None = None
+        self._drag: Drag | None = None
+        self._hovered: list[int] = []
+
+    @property
+    def busy(self) -> bool:
+        return self._pressed is not None
+
+    def press(self, pointer: Pointer) -> None:
+        self._pressed, self._on_click, self._hovered = pointer, None, []
+        drawing, selected = self.drawing, self.drawing.draft.selected
+        under = drawing.picker().at(pointer.point, pointer.reach_m)
+        if (vertex := self._vertex_at(pointer)) is not None:
+            drawing.select(selected, vertex)
+            self._begin = partial(VertexDrag, index=min(selected), vertex=vertex)
+        elif self._on_turn_handle(pointer):
+            self._begin = TurnDrag
+        elif not under:
+            self._begin = BoxDrag
+            drawing.select(selected if pointer.shift else ())
+        elif pointer.shift:
+            self._begin = MoveDrag if selected.intersection(under) else BoxDrag
+            self._on_click = partial(drawing.select, selected ^ {under[0]})
+        elif self._holds_selection(under):
+            # A further click goes on to what lies beneath.
+            after = under.index(min(selected)) + 1 if len(selected) == 1 else 0
+            self._begin = MoveDrag
+            self._on_click = partial(drawing.select, [under[after % len(under)]])
+        else:
+            self._begin = MoveDrag
+            drawing.select(under[:1])
+
+    def move(self, pointer: Pointer) -> None:
+        if self._pressed is None:
+            self._hover(pointer)
+            return
+        if self._drag is None and pointer.has_left(self._pressed):
+            self._drag = self._begin(self, self._pressed)
+        if self._drag:
+            self._drag.pointer = pointer
+            self._drag.update(pointer)
+
+    def release(self, pointer: Pointer) -> None:
+        drag, on_click = self._drag, self._on_click
+        self._pressed = self._drag = self._on_click = None
+        if drag:
+            drag.finish()
+        elif on_click:
+            on_click()
+
+    def double_click(self, pointer: Pointer) -> None:
+        """Remove the vertex under the pointer, or add one on an edge."""
+        if (vertex := self._vertex_at(pointer)) is not None:
+            self.drawing.select(self.drawing.draft.selected, vertex)
+            self.remove_vertex()
+        else:
+            self.add_vertex(pointer)
+
+    def add_vertex(self, pointer: Pointer) -> None:
+        if not (edge := self.edge_at(pointer)):
+            return
+        index, after, line = edge
+        point = pointer.point
+        if pointer.snaps:
+            point = self.drawing.snapper().snap_to_grid(point).point
+        x, y = nearest_on(line, np.array(point)).tolist()
+        if line.boundary.distance(shapely.Point(x, y)) * self.canvas.px_per_m > 1:
+            self.drawing.select([index])
+            self.drawing.commit(
+                insert_vertex(self.drawing.draft, index, after, (x, y)), "Add Vertex"
+            )
+            self.drawing.select([index], after + 1)
+
+    def remove_vertex(self) -> None:
+        selected, vertex = self.drawing.draft.selected, self.drawing.vertex
+        if vertex is None:
+            return
+        self.drawing.select(selected)
+        before = self.drawing.layout
+        self.drawing.commit(
+            self.drawing.reshaper().remove_vertex(min(selected), vertex), "Remove Vertex"
+        )
+        if self.drawing.layout is before:
+            self.canvas.status.emit("The shape needs this vertex. Press Delete to remove it whole.")
+
+    def edge_at(self, pointer: Pointer) -> tuple[int, int, shapely.LineString] | None:
+        """The feature with an edge under the pointer, that edge's first vertex, and the edge."""
+        for index in self.drawing.picker().at(pointer.point, pointer.reach_m):
+            geometry = self.drawing.layout.features[index].geometry
+            if len(points := vertices(geometry)) < 2:
+                continue
+            ends = np.stack([points, np.roll(points, -1, axis=0)], axis=1)
+            edges = np.asarray(
+                shapely.linestrings(ends if geometry.geom_type == "Polygon" else ends[:-1])
+            )
+            gaps_m = shapely.distance(edges, shapely.Point(pointer.point))
+            if gaps_m.min() <= pointer.reach_m:
+                return index, int(gaps_m.argmin()), edges[gaps_m.argmin()]
+        return None
+
+    def pick_for_menu(self, pointer: Pointer) -> None:
+        """A right click acts on what is under it."""
+        under = self.drawing.picker().at(pointer.point, pointer.reach_m)
+        if under and not self._holds_selection(under):
+            self.drawing.select(under[:1])
+        self.drawing.select(self.drawing.draft.selected, self._vertex_at(pointer))
+
+    def reset(self) -> None:
+        self._pressed = self._drag = self._on_click = None
+        self._hovered = []
+        self.drawing.show_preview(None)
+
+    def paint(self, pen: Pen) -> None:
+        if self._drag:
+            self._drag.paint(pen)
+            return
+        if self.canvas.pointer:
+            paint_outlines(pen, [self.drawing.layout.features[i] for i in self._hovered], 0.45)
+        handles = self._handles()
+        if len(handles) and self.drawing.draft.chosen[0].geometry.geom_type == "LineString":
+            pen.use(None, fill=tint("accent"))
+            pen.arrowhead(*map(tuple, handles[:2]))
+        for vertex, (x, y) in enumerate(pen.camera.project(handles).tolist()):
+            if pen.room.contains(x, y) and (len(handles) < _MOST_HANDLES or vertex % 10 == 0):
+                pen.use(
+                    tint("accent"),
+                    1.5,
+                    tint("accent" if vertex == self.drawing.vertex else "panel"),
+                )
+                pen.square(QPointF(x, y), 3.5)
+        if knob := self.turn_handle():
+            pen.use(tint("accent"), 1, tint("panel"))
+            pen.painter.drawLine(knob, knob + QPointF(0, _STALK_PX))
+            pen.use(tint("accent"), 1.5, tint("panel"))
+            pen.painter.drawEllipse(knob, 5, 5)
+
+    def turn_handle(self) -> QPointF | None:
+        """The knob above the selection."""
+        points = shapely.get_coordinates([each.geometry for each in self.drawing.draft.chosen])
+        if len(points) < 2:
+            return None
+        pixels = self.canvas.camera.project(points)
+        (left, top), right = pixels.min(axis=0), pixels[:, 0].max()
+        return QPointF((left + right) / 2, top - _STALK_PX)
+
+    def _holds_selection(self, under: list[int]) -> bool:
+        """Whether a press here means the selection, and not something smaller that lies on it."""
+        features = self.drawing.layout.features
+        top = shapely.get_dimensions(features[under[0]].geometry)
+        return any(
+            shapely.get_dimensions(features[index].geometry) <= top
+            for index in self.drawing.draft.selected.intersection(under)
+        )
+
+    def _hover(self, pointer: Pointer) -> None:
+        on_handle = self._vertex_at(pointer) is not None or self._on_turn_handle(pointer)
+        under = [] if on_handle else self.drawing.picker().at(pointer.point, pointer.reach_m)
+        self._hovered = under[:1] if under and not self._holds_selection(under) else []
+        moves = Qt.CursorShape.SizeAllCursor if under and not self._hovered else self.cursor
+        self.canvas.setCursor(Qt.CursorShape.PointingHandCursor if on_handle else moves)
+
+    def _handles(self) -> Floats:
+        chosen = self.drawing.draft.chosen
+        points = vertices(chosen[0].geometry) if len(chosen) == 1 else np.empty((0, 2))
+        return points if len(points) > 1 else points[:0]
+
+    def _vertex_at(self, pointer: Pointer) -> int | None:
+        gaps_px = np.hypot(*(self._handles() - pointer.point).T) * self.canvas.px_per_m
+        return int(gaps_px.argmin()) if len(gaps_px) and gaps_px.min() <= _HANDLE_PX else None
+
+    def _on_turn_handle(self, pointer: Pointer) -> bool:
+        knob = self.turn_handle()
+        return knob is not None and (knob - pointer.pixel).manhattanLength() <= 1.5 * _HANDLE_PX
