@@ -54,12 +54,15 @@ def _paint_labels(
     painter: QPainter, camera: Camera, palette: Palette, labels: Sequence[Shape]
 ) -> None:
     """Upright text. Of labels that would overlap, only the first is shown."""
-    painter.setPen(QColor(palette.label))
+    halo = QColor(palette.apron)
+    halo.setAlpha(215)
     taken: list[QRectF] = []
     for shape in labels:
-        room = QRectF(painter.fontMetrics().tightBoundingRect(shape.text)).adjusted(-1, -1, 1, 1)
+        room = QRectF(painter.fontMetrics().tightBoundingRect(shape.text)).adjusted(-2, -2, 2, 2)
         room.moveCenter(camera.to_screen(shape.paths[0][0]))
         if not any(room.intersects(other) for other in taken):
             taken.append(room)
+            painter.fillRect(room, halo)
+            painter.setPen(QColor(palette.label))
             flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
             painter.drawText(room, flags, shape.text)

@@ -40,7 +40,7 @@ def fit_camera(layout: Layout, room: QRectF) -> Camera:
 
 
 class MapView(QWidget):
-    """Subclasses draw in `paint_under` and `paint_over`, in pixels."""
+    """Subclasses draw in `paint_under`, `paint_on_ground` and `paint_over`, in pixels."""
 
     # The left button went down and up without a drag.
     clicked = Signal(QPointF)
@@ -95,12 +95,15 @@ class MapView(QWidget):
         self.update()
 
     def redraw_ground(self) -> None:
-        """Call this when `paint_under` would paint something else."""
+        """Call this when `paint_under` or `paint_on_ground` would paint something else."""
         self._picture = None
         self.update()
 
     def paint_under(self, painter: QPainter) -> None:
         """Paint below the ground. The result is kept until `redraw_ground` or a zoom."""
+
+    def paint_on_ground(self, painter: QPainter) -> None:
+        """Paint on the ground. The result is kept, like that of `paint_under`."""
 
     def paint_over(self, painter: QPainter) -> None:
         """Paint over the ground, in every frame."""
@@ -119,8 +122,8 @@ class MapView(QWidget):
     def to_screen(self, point: XY) -> QPointF:
         return self.camera.to_screen(point)
 
-    def set_camera(self, camera: Camera) -> None:
-        self._fitted = False
+    def set_camera(self, camera: Camera, *, fitted: bool = False) -> None:
+        self._fitted = fitted
         if camera != self.camera:
             self.camera = camera
             self.update()
@@ -128,8 +131,14 @@ class MapView(QWidget):
 
     def fit(self) -> None:
         """Show the whole layout, and keep doing so at any size until the view is moved."""
-        self.set_camera(fit_camera(self._layout, QRectF(self.rect())))
-        self._fitted = True
+        self.set_camera(fit_camera(self._layout, QRectF(self.rect())), fitted=True)
+
+    def look_like(self, other: "MapView") -> None:
+        """Take over another map's view, or fit if that one is fitted."""
+        if other._fitted:
+            self.fit()
+        else:
+            self.set_camera(other.camera)
 
     def zoom(self, factor: float, about: QPointF | None = None) -> None:
         middle = QRectF(self.rect()).center()
@@ -173,6 +182,7 @@ class MapView(QWidget):
             self.paint_under(painter)
             painter.restore()
             self._ground.paint(painter, self.camera, theme().palette)
+            self.paint_on_ground(painter)
         self._picture = picture, self.camera.panned(QPointF(spare, spare))
         return QPointF(-spare, -spare), picture
 

@@ -1,0 +1,67 @@
+"""One plan on show: the map over its charts, beside the meter and the lists."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from .charts.cranes import CraneChart
+from .charts.gantt import GanttChart
+from .charts.power import EnergyChart
+from .commands import Commands
+from .paint import scaled_font
+from .panels.events import EventList
+from .panels.figures import FigureList
+from .panels.inspector import Inspector
+from .panels.meter import MeterPanel
+from .plan_map import PlanMap
+from .stage import Stage
+
+
+class Board(QWidget):
+    def __init__(self, stage: Stage, commands: Commands) -> None:
+        super().__init__()
+        self.map, self.meter = PlanMap(stage), MeterPanel(stage)
+        self.charts = (GanttChart(stage), CraneChart(stage), EnergyChart(stage))
+        self.figures, self.events = FigureList(stage), EventList(stage)
+        self.inspector = Inspector(stage, commands.follow)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.figures, "Figures")
+        self.tabs.addTab(self.events, "Events")
+        self.tabs.addTab(self.inspector, "Inspect")
+
+        self._strip = QSplitter(objectName="charts", childrenCollapsible=False)
+        for chart in self.charts:
+            self._strip.addWidget(chart)
+        self._strip.setSizes([1200, 1000, 1000])
+        upright = QSplitter(Qt.Orientation.Vertical, objectName="map", childrenCollapsible=False)
+        upright.addWidget(self.map)
+        upright.addWidget(self._strip)
+        upright.setSizes([7400, 2600])
+
+        self._side = QFrame()
+        self._side.setProperty("role", "panel")
+        column = QVBoxLayout(self._side, spacing=0)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.meter)
+        column.addWidget(self.tabs, 1)
+        row = QHBoxLayout(self, spacing=1)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(upright, 1)
+        row.addWidget(self._side)
+        self.set_scale(1)
+
+    def show_charts(self, shown: Sequence[bool]) -> None:
+        for chart, on in zip(self.charts, shown, strict=True):
+            chart.setVisible(on)
+        self._strip.setVisible(any(shown))
+
+    def set_scale(self, scale: float) -> None:
+        """Enlarge what is read from afar: the map's machines and names, the meter and the lists."""
+        self.map.enlarge = scale
+        font = scaled_font(self.font(), scale)
+        for each in (self.map, self.meter.dial, self.meter.chart, self.events):
+            each.setFont(font)
+        self.map.redraw_ground()
+        self.meter.chart.setFixedHeight(round(84 * scale**2))
+        self._side.setFixedWidth(self.meter.dial.sizeHint().width())

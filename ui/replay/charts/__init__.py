@@ -1,0 +1,1 @@
+"""Charts over time, which share the playhead with the map."""

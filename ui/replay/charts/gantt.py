@@ -1,0 +1,89 @@
+"""What every machine does, a line for each."""
+
+from itertools import groupby
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtWidgets import QWidget
+
+from railtwin.base.palette import Palette
+from railtwin.plan.timeline import Row
+
+from ...map.furniture import Legend
+from ..paint import ACTIVITY_NAMES, GROUP_NAMES, activity_colour, draw_rects, faded
+from ..reel import Reel, Subject
+from ..stage import Stage
+from .base import TimeChart
+
+
+class GanttChart(TimeChart):
+    title = "Machines"
+    margins = (10.0, 1.5)
+
+    def __init__(self, stage: Stage, parent: QWidget | None = None) -> None:
+        super().__init__(stage, parent)
+        stage.selection_changed.connect(self.redraw)
+
+    def legend(self, reel: Reel, palette: Palette) -> Legend:
+        used = {row.activity for row in reel.plan.timeline.rows}
+        return [(activity_colour(palette, a), n) for a, n in ACTIVITY_NAMES.items() if a in used]
+
+    def subject_at(self, reel: Reel, pixel: QPointF) -> Subject | None:
+        units = _lines(reel)
+        line = int((pixel.y() - self.plot.top()) / self.plot.height() * len(units) // 1)
+        return Subject("unit", units[line]) if 0 <= line < len(units) else None
+
+    def y_of(self, reel: Reel, unit: str) -> float:
+        """The middle of a machine's line."""
+        units = _lines(reel)
+        return self.plot.top() + (units.index(unit) + 0.5) * self.plot.height() / len(units)
+
+    def paint_plot(self, painter: QPainter, reel: Reel, palette: Palette) -> None:
+        units, selected, plot = _lines(reel), self.stage.selected, self.plot
+        edges = np.linspace(plot.top(), plot.bottom(), len(units) + 1).round()
+        gap = min(plot.height() / len(units) // 4, 3)
+        line_of = {unit: line for line, unit in enumerate(units)}
+
+        def bars(rows: list[Row]) -> tuple[np.ndarray, ...]:
+            line = np.array([line_of[row.unit] for row in rows], dtype=int)
+            left, right = self.x_of([row[3:5] for row in rows]).reshape(-1, 2).T
+            return left, edges[line], right - left, np.maximum(np.diff(edges)[line] - gap, 1)
+
+        for outage in reel.plan.outages:
+            x, line = float(self.x_of(outage.at_s)), line_of[outage.unit]
+            lost = QRectF(QPointF(x, edges[line]), QPointF(plot.right(), edges[line + 1] - gap))
+            painter.fillRect(lost, faded(palette.late, 0.3))
+        # Blending lets bars thinner than a pixel count by their length, rather than by luck.
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        rows = reel.plan.timeline.rows
+        for activity in ACTIVITY_NAMES:
+            alike = [row for row in rows if row.activity == activity]
+            draw_rects(painter, activity_colour(palette, activity), *bars(alike))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(QPen(QColor(palette.accent), 2))
+        if selected and selected.kind == "box":
+            for bar in np.column_stack(bars([r for r in rows if r.container == selected.name])):
+                painter.drawRect(QRectF(*bar))
+        elif selected and selected.name in line_of:
+            top, bottom = edges[line_of[selected.name] :][:2]
+            painter.drawRect(QRectF(plot.left() + 1, top, plot.width() - 2, bottom - top - gap))
+        self._paint_names(painter, reel, palette)
+
+    def _paint_names(self, painter: QPainter, reel: Reel, palette: Palette) -> None:
+        """Each machine's name, or where there is no room for those, each group's."""
+        units, metrics = _lines(reel), painter.fontMetrics()
+        if self.plot.height() / len(units) >= metrics.capHeight() + 2:
+            ticks = [(self.y_of(reel, unit), unit) for unit in units]
+        else:
+            ticks = []
+            for group, members in groupby(units, key=reel.motion.units.__getitem__):
+                ys = [self.y_of(reel, unit) for unit in members]
+                ticks.append(((ys[0] + ys[-1]) / 2, GROUP_NAMES[group]))
+        self.paint_scale(painter, palette, ticks)
+
+
+def _lines(reel: Reel) -> list[str]:
+    """All cranes and AGVs, and the hand-overs whose work takes time or energy."""
+    working = reel.plan.timeline.by_unit
+    return [u for u, group in reel.motion.units.items() if group != "handover" or u in working]

@@ -1,0 +1,99 @@
+"""The Export menu: the plan as files for the next shift, each written in the background."""
+
+import threading
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QMenu, QWidget
+
+from railtwin.plan.model import Plan
+
+from ..tasks import Report, run_with_progress
+from ..theme import icon, theme
+from ..widgets import action, ask_save_path
+from .plan_map import PlanMap
+
+if TYPE_CHECKING:
+    from .capture import View
+
+Writer = Callable[[Plan, Path, Report, threading.Event], None]
+
+
+class ExportMenu(QMenu):
+    """The writers are imported when they are first used, on the thread that runs them."""
+
+    status = Signal(str)
+
+    def __init__(self, shown: PlanMap, parent: QWidget) -> None:
+        super().__init__("&Export", parent, icon=icon("export"))
+        self._map, self._owner = shown, parent
+        for text, slot, keys, tip in (
+            ("Shift &Report…", self._report, "Ctrl+P", "A PDF with figures, map and charts"),
+            ("&Work Lists…", self._workbook, "Ctrl+E", "A workbook with a list for each machine"),
+            ("&Timeline…", self._timeline, "Ctrl+Shift+E", "Every move as a row of a CSV file"),
+            ("&Picture…", self._picture, "Ctrl+I", "This view, stamped with the time and the kWh"),
+            ("&Animation…", self._animation, "Ctrl+Shift+I", "Ten seconds of this view from here"),
+        ):
+            self.addAction(action(self, text, slot, keys, tip=tip))
+
+    def _report(self) -> None:
+        def write(plan: Plan, path: Path, report: Report, stop: threading.Event) -> None:
+            from railtwin.plan.export import write_pdf
+
+            write_pdf(plan, path, report, stop)
+
+        self._export("report", "PDF (*.pdf)", write)
+
+    def _workbook(self) -> None:
+        def write(plan: Plan, path: Path, report: Report, stop: threading.Event) -> None:
+            from railtwin.plan.export import write_workbook
+
+            write_workbook(plan, path, report, stop)
+
+        self._export("work lists", "Excel workbook (*.xlsx)", write)
+
+    def _timeline(self) -> None:
+        def write(plan: Plan, path: Path, report: Report, stop: threading.Event) -> None:
+            from railtwin.plan.export import write_timeline
+
+            write_timeline(plan, path)
+
+        self._export("timeline", "CSV (*.csv)", write)
+
+    def _picture(self) -> None:
+        from .capture import save_picture
+
+        at_min, view = self._map.stage.playhead.time_s / 60, self._view()
+        self._export(
+            "picture", "PNG (*.png)", lambda plan, path, *_: save_picture(plan, path, at_min, view)
+        )
+
+    def _animation(self) -> None:
+        from .capture import save_animation
+
+        playhead = self._map.stage.playhead
+        write = partial(
+            save_animation, from_min=playhead.time_s / 60, speed=playhead.speed, view=self._view()
+        )
+        self._export("animation", "GIF (*.gif)", write)
+
+    def _view(self) -> "View":
+        from .capture import View
+
+        return View(self._map.size(), self._map.camera, theme().palette, self._map.traffic)
+
+    def _export(self, what: str, kind: str, write: Writer) -> None:
+        plan = self._map.stage.plan
+        if plan is None:
+            return
+        name = f"{plan.scenario.name or 'Plan'} {what}{kind.partition('*')[2].rstrip(')')}"
+        if path := ask_save_path(self._owner, f"Save the {what}", kind, name):
+            run_with_progress(
+                self._owner,
+                f"Writing {path.name}…",
+                lambda stop, report: write(plan, path, report, stop),
+                lambda _: self.status.emit(f"Saved the {what} as {path}."),
+            )

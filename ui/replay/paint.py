@@ -1,0 +1,76 @@
+"""Colours, words and fast drawing that the map, the meter and the charts share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyqtgraph.Qt.internals import PrimitiveArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QPainter, QPen
+
+from railtwin.base.arrays import Floats
+from railtwin.base.palette import Palette
+from railtwin.plan.timeline import Activity, Group
+
+GROUP_NAMES: dict[Group, str] = {"crane": "Cranes", "agv": "AGVs", "handover": "Hand-overs"}
+ACTIVITY_NAMES: dict[Activity, str] = {
+    "loaded": "Loaded",
+    "empty": "Empty",
+    "travel": "Travel",
+    "wait": "Waiting",
+    "lift": "Hand-over",
+    "rehandle": "From buffer",
+}
+
+
+def activity_colour(palette: Palette, activity: Activity) -> str:
+    return palette.colour({"wait": "waiting", "lift": "handover"}.get(activity, activity))
+
+
+def faded(colour: str, opacity: float) -> QColor:
+    made = QColor(colour)
+    made.setAlphaF(opacity)
+    return made
+
+
+def scaled_font(font: QFont, scale: float, *, bold: bool = False) -> QFont:
+    made = QFont(font)
+    made.setPointSizeF(font.pointSizeF() * scale)
+    made.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
+    return made
+
+
+def write(painter: QPainter, x: float, y: float, text: str, colour: str, align: float = 0) -> float:
+    """Text whose middle is at height y; `align` runs from 0, left, to 1, right. Gives its width."""
+    metrics = painter.fontMetrics()
+    width = metrics.horizontalAdvance(text)
+    painter.setPen(QColor(colour))
+    painter.drawText(QPointF(round(x - align * width), round(y + metrics.capHeight() / 2)), text)
+    return width
+
+
+def draw_bars(
+    painter: QPainter, starts: Floats, ends: Floats, width_px: float, colour: str | QColor
+) -> None:
+    """Turned rectangles, as thick lines: Qt's fastest way, and one call for any number."""
+    if len(starts):
+        lines = PrimitiveArray(QLineF, 4)
+        lines.resize(len(starts))
+        lines.ndarray()[:, :2], lines.ndarray()[:, 2:] = starts, ends
+        painter.setPen(QPen(QColor(colour), width_px, c=Qt.PenCapStyle.FlatCap))
+        painter.drawLines(*lines.drawargs())
+
+
+def draw_rects(painter: QPainter, colour: str | QColor, *left_top_width_height: ArrayLike) -> None:
+    """Upright rectangles, in one call. Each of the four is an array, or one number for all."""
+    table = np.column_stack(np.broadcast_arrays(*left_top_width_height))
+    if len(table):
+        rects = PrimitiveArray(QRectF, 4)
+        rects.resize(len(table))
+        rects.ndarray()[:] = table
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colour))
+        painter.drawRects(*rects.drawargs())
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+
+
+def draw_line(painter: QPainter, points: Floats, width_px: float, colour: str | QColor) -> None:
+    draw_bars(painter, points[:-1], points[1:], width_px, colour)

@@ -1,0 +1,1 @@
+"""What stands around the map: meter, figures, events, inspector and the playback bar."""

@@ -1,0 +1,85 @@
+"""The plan's events: a list that follows the playhead, and leads it on a click."""
+
+from bisect import bisect_left, bisect_right
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPixmap
+
+from railtwin.base.palette import Palette
+from railtwin.plan.insight import Event
+
+from ...theme import theme
+from ..reel import Subject
+from ..stage import Stage
+from .lists import Lines
+
+_COLOURS = {
+    "done": "good",
+    "wait": "waiting",
+    "buffer": "rehandle",
+    "diversion": "yard_box",
+    "late": "late",
+    "outage": "late",
+}
+
+
+def event_colour(palette: Palette, event: Event) -> str:
+    return palette.colour(_COLOURS.get(event.kind, "accent"))
+
+
+class EventList(Lines):
+    def __init__(self, stage: Stage) -> None:
+        super().__init__(2, 1, "Events")
+        self._stage = stage
+        self._events: list[Event] = []
+        self._times_s: list[float] = []
+        self.cellClicked.connect(self.go_to)
+        self.cellActivated.connect(self.go_to)
+        stage.reel_changed.connect(self._fill)
+        theme().changed.connect(self._fill)
+        stage.playhead.moved.connect(self._follow)
+        self._fill()
+
+    def go_to(self, row: int) -> Event | None:
+        """Seek to an event, and select the machine or box that it concerns."""
+        if not 0 <= row < len(self._events):
+            return None
+        event = self._events[row]
+        self.setCurrentCell(row, 0)
+        self._stage.playhead.seek(event.at_s)
+        if event.unit or event.container:
+            subject = Subject("unit", event.unit) if event.unit else Subject("box", event.container)
+            self._stage.select(subject)
+        return event
+
+    def step(self, direction: int) -> Event | None:
+        """Go to the next event (1) or the one before (-1); those at the same time come in turn."""
+        time_s, row = self._stage.playhead.time_s, self.currentRow()
+        if 0 <= row < len(self._times_s) and self._times_s[row] == time_s:
+            return self.go_to(row + direction)
+        later = bisect_left(self._times_s, time_s)
+        return self.go_to(later if direction > 0 else later - 1)
+
+    def _fill(self) -> None:
+        reel = self._stage.reel
+        self._events = reel.events if reel else []
+        self._times_s = [min(each.at_s, reel.end_s) for each in self._events] if reel else []
+        if reel is None:
+            self.set_lines([("Arrivals, long waits and missed limits will be listed here.",)])
+            return
+        self.set_lines([(reel.when(each.at_s), each.text) for each in self._events])
+        for row, event in enumerate(self._events):
+            mark = QPixmap(4, 12)
+            mark.fill(QColor(event_colour(theme().palette, event)))
+            self.cell(row, 0).setData(Qt.ItemDataRole.DecorationRole, mark)
+        self._follow()
+
+    def _follow(self) -> None:
+        """Mark the latest event so far."""
+        row, latest = (
+            self.currentRow(),
+            bisect_right(self._times_s, self._stage.playhead.time_s) - 1,
+        )
+        same_time = 0 <= row <= latest and self._times_s[row] == self._times_s[latest]
+        if not same_time:
+            self.setCurrentCell(latest, 0)

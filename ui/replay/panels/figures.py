@@ -1,0 +1,111 @@
+"""The plan's figures: the headline over the map, and all of them in a list."""
+
+from collections.abc import Iterator
+
+from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
+
+from railtwin.scenario.clock import format_time
+
+from ...widgets import Role, label, set_role
+from ..paint import scaled_font
+from ..reel import Reel, Subject
+from ..stage import Stage
+from .lists import Heading, Line, Lines
+
+_TILES = ("Energy", "Cost", "CO2", "Train clear", "Last delivery")
+
+
+class Headline(QFrame):
+    """The whole plan in five figures, and one sentence on what holds it back."""
+
+    def __init__(self, stage: Stage) -> None:
+        super().__init__()
+        self._stage = stage
+        self.values = {name: label() for name in _TILES}
+        self.captions = {name: label(name, "hint") for name in _TILES}
+        self.sentence = label(wrap=True)
+        self.sentence.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        grid = QGridLayout(self, horizontalSpacing=22, verticalSpacing=0)
+        grid.setContentsMargins(10, 4, 6, 4)
+        for column, name in enumerate(_TILES):
+            grid.addWidget(self.captions[name], 0, column)
+            grid.addWidget(self.values[name], 1, column)
+        grid.addWidget(self.sentence, 0, len(_TILES), 2, 1)
+        grid.setColumnStretch(len(_TILES), 1)
+        self.set_scale(1)
+        stage.reel_changed.connect(self._fill)
+        self._fill()
+
+    def set_scale(self, scale: float) -> None:
+        for each in self.values.values():
+            each.setFont(scaled_font(self.font(), 1.25 * scale, bold=True))
+        for each in (*self.captions.values(), self.sentence):
+            each.setFont(scaled_font(self.font(), 0.94 * scale))
+
+    def _fill(self) -> None:
+        reel = self._stage.reel
+        tiles = _tiles(reel) if reel else [("–", "", "")] * len(_TILES)
+        for name, (value, limit, role) in zip(_TILES, tiles, strict=True):
+            self.values[name].setText(value)
+            self.captions[name].setText(f"{name}, {limit}" if limit else name)
+            set_role(self.values[name], role)
+        self.sentence.setText(reel.figures.sentences()[0] if reel else "")
+        set_role(self.sentence, "error" if reel and not reel.figures.on_time else "")
+
+
+def _tiles(reel: Reel) -> list[tuple[str, str, Role]]:
+    of = reel.figures
+
+    def against(kind: str, reached_min: float, limit_min: float | None) -> tuple[str, str, Role]:
+        reached = format_time(reached_min, of.shift_start)
+        missed = any(each.kind == kind for each in of.missed)
+        if limit_min is None:
+            return reached, "", ""
+        limit = f"due {format_time(limit_min, of.shift_start)}"
+        return (f"{reached} late", limit, "error") if missed else (reached, limit, "good")
+
+    rows = dict(of.rows())
+    return [
+        *((rows[name], "", "") for name in _TILES[:3]),
+        against("train", of.train_clear_min, of.train_deadline_min),
+        against("ship", of.last_delivery_min, of.ship_cutoff_min),
+    ]
+
+
+class FigureList(Lines):
+    """The stranded boxes, the sentences, the figures and each machine's use. A click selects."""
+
+    def __init__(self, stage: Stage) -> None:
+        super().__init__(2, 1, "Figures")
+        self._stage = stage
+        self._subjects: list[Subject | None] = []
+        self.cellClicked.connect(self._select)
+        self.cellActivated.connect(self._select)
+        stage.reel_changed.connect(self._fill)
+        self._fill()
+
+    def _fill(self) -> None:
+        reel, hint = self._stage.reel, "The plan's energy, times and bottleneck will be shown here."
+        entries = list(_entries(reel)) if reel else [((hint,), None)]
+        self._subjects = [subject for _, subject in entries]
+        self.set_lines([line for line, _ in entries], numbers_from=1)
+
+    def _select(self, row: int) -> None:
+        if subject := self._subjects[row]:
+            self._stage.select(subject)
+
+
+def _entries(reel: Reel) -> Iterator[tuple[Line, Subject | None]]:
+    of = reel.figures
+    if of.stranded:
+        yield Heading("Stranded boxes"), None
+    for name in of.stranded:
+        box = reel.plan.journeys[name].container
+        yield (name, f"{box.track}, carriage {box.carriage}"), Subject("box", name)
+    if of.stranded:
+        yield Heading("The plan"), None
+    yield from (((sentence,), None) for sentence in of.sentences())
+    yield from ((row, None) for row in of.rows())
+    yield Heading("In use, of the plan's time"), None
+    for unit, share in of.use.items():
+        yield (unit, f"{share:.0%}"), Subject("unit", unit)

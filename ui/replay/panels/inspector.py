@@ -1,0 +1,129 @@
+"""The selected machine or box, and the field in which to find one."""
+
+from PySide6.QtCore import QStringListModel, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtWidgets import QCompleter, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+
+from ...theme import icon
+from ...widgets import label, set_role, tool_button
+from ..inspection import Job, inspect
+from ..reel import Reel, Subject
+from ..stage import Stage
+from .lists import Heading, Line, Lines
+
+_HINT = "Click a crane, an AGV or a box, on the map or in a chart, to see what it is doing."
+# While the replay runs, text that changed faster than this could not be read.
+_REFRESH_MS = 250
+
+
+def find(reel: Reel, typed: str) -> list[Subject]:
+    """The box or machine of this name, or else all whose names contain it. Spacing is ignored."""
+
+    def bare(text: str) -> str:
+        return "".join(filter(str.isalnum, text.casefold())) or text
+
+    subjects = [Subject("box", name) for name in reel.plan.journeys]
+    subjects += [Subject("unit", name) for name in reel.motion.units]
+    wanted = bare(typed)
+    exact = [each for each in subjects if each.name == typed]
+    exact = exact or [each for each in subjects if bare(each.name) == wanted]
+    return exact or [each for each in subjects if wanted in bare(each.name)]
+
+
+class Inspector(QWidget):
+    found = Signal()
+    status = Signal(str)
+
+    def __init__(self, stage: Stage, follow: QAction) -> None:
+        super().__init__()
+        self._stage = stage
+        self._jobs: dict[int, Job] = {}
+        self.search = QLineEdit(placeholderText="Find a box or machine", accessibleName="Find")
+        self.search.addAction(icon("search"), QLineEdit.ActionPosition.LeadingPosition)
+        self._names = QStringListModel(self)
+        completer = QCompleter(self._names, self)
+        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        self.search.setCompleter(completer)
+        self.doing = label(_HINT, "hint", wrap=True)
+        self.doing.setAlignment(Qt.AlignmentFlag.AlignTop)
+        # Room for the longest sentence, so that the list below does not jump.
+        self.doing.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2)
+        self.details = Lines(2, 1, "Details")
+
+        top = QHBoxLayout(spacing=2)
+        top.addWidget(self.search, 1)
+        top.addWidget(tool_button(follow, text=True))
+        head = QVBoxLayout(spacing=4)
+        head.setContentsMargins(6, 6, 6, 0)
+        head.addLayout(top)
+        head.addWidget(self.doing)
+        column = QVBoxLayout(self, spacing=0)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addLayout(head)
+        column.addWidget(self.details, 1)
+
+        self._soon = QTimer(self, singleShot=True, interval=_REFRESH_MS)
+        self._soon.timeout.connect(self._fill)
+        self.search.returnPressed.connect(self._find)
+        completer.activated.connect(self._find)
+        self.details.cellClicked.connect(self._open_job)
+        self.details.cellActivated.connect(self._open_job)
+        stage.reel_changed.connect(self._take_reel)
+        stage.selection_changed.connect(self._fill)
+        stage.playhead.moved.connect(self._time_moved)
+        self._take_reel()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._fill()
+
+    def _take_reel(self) -> None:
+        reel = self._stage.reel
+        self._names.setStringList([*reel.plan.journeys, *reel.motion.units] if reel else [])
+        self.search.setEnabled(reel is not None)
+        self._fill()
+
+    def _time_moved(self) -> None:
+        if not (self._stage.selected and self.isVisible()):
+            return
+        if not self._stage.playhead.playing:
+            self._fill()
+        elif not self._soon.isActive():
+            self._soon.start()
+
+    def _fill(self) -> None:
+        reel, subject = self._stage.reel, self._stage.selected
+        lines: list[Line] = []
+        self._jobs = {}
+        if reel and subject:
+            seen = inspect(reel, subject, self._stage.playhead.time_s)
+            self.doing.setText(f"{subject.name}: {seen.doing}")
+            set_role(self.doing, "warning" if seen.waiting else "")
+            lines += seen.facts
+            if seen.jobs:
+                lines.append(Heading("Moves" if subject.kind == "box" else "Next jobs"))
+            self._jobs = dict(enumerate(seen.jobs, len(lines)))
+            lines += [(reel.when(job.at_s), job.text) for job in seen.jobs]
+        else:
+            self.doing.setText(_HINT)
+            set_role(self.doing, "hint")
+        self.details.set_lines(lines)
+
+    def _find(self) -> None:
+        reel, typed = self._stage.reel, self.search.text().strip()
+        if not (reel and typed):
+            return
+        matches = find(reel, typed)
+        if len(matches) == 1:
+            self._stage.select(matches[0])
+            self.search.clear()
+            self.found.emit()
+        elif matches:
+            self.status.emit(f"{len(matches)} names contain '{typed}'. Type more of the number.")
+        else:
+            self.status.emit(f"The plan has no box or machine called '{typed}'.")
+
+    def _open_job(self, row: int) -> None:
+        if job := self._jobs.get(row):
+            self._stage.playhead.seek(job.at_s)
+            self._stage.select(job.subject)

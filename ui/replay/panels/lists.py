@@ -1,0 +1,88 @@
+"""The list that the panels and the comparison share."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QHeaderView, QTableWidget, QTableWidgetItem
+
+from ..paint import scaled_font
+
+# A text for each column, or a single one that runs across them all.
+Line = tuple[str, ...]
+
+_WRAP = Qt.TextFlag.TextWordWrap
+_PAD_PX = 12
+
+
+class Heading(NamedTuple):
+    text: str
+
+
+class Lines(QTableWidget):
+    """Read-only lines of plain text. One column takes the spare width, and wraps.
+
+    It measures its own lines: Qt's way is slow enough to stall a replay, and misjudges spans.
+    """
+
+    def __init__(self, columns: int, wide: int, name: str) -> None:
+        super().__init__(0, columns, showGrid=False, tabKeyNavigation=False, accessibleName=name)
+        self.setProperty("role", "flush")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
+        self.setVerticalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            header.hide()
+            header.setMinimumSectionSize(4)
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.lines: list[Line] = []
+        self._wide = wide
+
+    def set_lines(self, lines: Sequence[Line], *, numbers_from: int | None = None) -> None:
+        """Columns from `numbers_from` on are set flush right."""
+        before, self.lines = self.lines, list(lines)
+        self.setRowCount(len(lines))
+        for row, line in enumerate(lines):
+            if before[row : row + 1] == [line]:
+                continue
+            span = self.columnCount() if len(line) == 1 else 1
+            if self.columnSpan(row, 0) != span:
+                self.setSpan(row, 0, 1, span)
+            for column in range(self.columnCount()):
+                item = QTableWidgetItem(line[column] if column < len(line) else "")
+                if numbers_from is not None and column >= numbers_from:
+                    item.setTextAlignment(
+                        Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+                    )
+                if isinstance(line, Heading):
+                    item.setFont(scaled_font(self.font(), 1, bold=True))
+                self.setItem(row, column, item)
+        if before != self.lines:
+            self._measure()
+
+    def cell(self, row: int, column: int) -> QTableWidgetItem:
+        item = self.item(row, column)
+        assert item is not None
+        return item
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._measure()
+
+    def _measure(self) -> None:
+        metrics, whole_px = self.fontMetrics(), self.viewport().width()
+        full = [line for line in self.lines if len(line) > 1]
+        wide_px = whole_px
+        for column in set(range(self.columnCount())) - {self._wide}:
+            text_px = max((metrics.horizontalAdvance(line[column]) for line in full), default=0)
+            self.setColumnWidth(column, min(text_px + 2 * _PAD_PX - 4, whole_px // 2))
+            wide_px -= self.columnWidth(column)
+        self.setColumnWidth(self._wide, wide_px)
+        for row, line in enumerate(self.lines):
+            text, room_px = (line[self._wide], wide_px) if len(line) > 1 else (line[0], whole_px)
+            text_px = metrics.boundingRect(0, 0, room_px - _PAD_PX, 0, _WRAP, text).height()
+            self.setRowHeight(row, max(text_px, metrics.height()) + 4)

@@ -1,0 +1,134 @@
+"""The playback bar: buttons, the clock, the time slider and the speed."""
+
+from PySide6.QtCore import QPointF, QRectF, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QSlider, QWidget
+
+from ...theme import theme
+from ...widgets import tool_button
+from ..commands import Commands
+from ..paint import scaled_font, write
+from ..playhead import SPEEDS
+from ..stage import Stage
+from .events import event_colour
+
+_KNOB_PX = 7
+
+
+class Transport(QFrame):
+    def __init__(self, stage: Stage, commands: Commands) -> None:
+        super().__init__()
+        self.setProperty("role", "panel")
+        self._playhead = stage.playhead
+        self.clock, self.slider = Clock(stage), TimeSlider(stage)
+        self.speed = QComboBox(toolTip="Speed (+ and -)", accessibleName="Speed")
+        self.speed.addItems([f"{speed}×" for speed in SPEEDS])
+        self.speed.activated.connect(self._choose_speed)
+        self._playhead.speed_changed.connect(self._show_speed)
+        self._show_speed(self._playhead.speed)
+
+        row = QHBoxLayout(self, spacing=2)
+        row.setContentsMargins(6, 3, 6, 3)
+        for each in (commands.previous_event, commands.play, commands.next_event):
+            row.addWidget(tool_button(each))
+        row.addWidget(self.clock)
+        row.addWidget(self.slider, 1)
+        row.addWidget(self.speed)
+        row.addSpacing(8)
+        self.tools = [tool_button(each) for each in (commands.fit, commands.traffic)]
+        self.tools += [tool_button(each) for each in commands.charts]
+        for button in self.tools:
+            row.addWidget(button)
+
+    def _choose_speed(self, index: int) -> None:
+        self._playhead.set_speed(SPEEDS[index])
+
+    def _show_speed(self, speed: int) -> None:
+        self.speed.setCurrentIndex(SPEEDS.index(speed))
+
+
+class Clock(QWidget):
+    """The playhead's time, and the time at which the plan ends."""
+
+    def __init__(self, stage: Stage) -> None:
+        super().__init__(accessibleName="Time")
+        self._stage = stage
+        stage.playhead.moved.connect(self._refresh)
+
+    def text(self) -> str:
+        reel = self._stage.reel
+        return reel.when(self._stage.playhead.time_s, exact=True) if reel else "–"
+
+    def sizeHint(self) -> QSize:
+        metrics = self.fontMetrics()
+        return QSize(metrics.horizontalAdvance("0" * 24), metrics.height() + 8)
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        palette, x, y = theme().palette, 0.56 * self.width(), self.height() / 2
+        with QPainter(self) as painter:
+            if reel := self._stage.reel:
+                write(
+                    painter,
+                    x + 5,
+                    y,
+                    f"/ {reel.when(self._stage.playhead.end_s)}",
+                    palette.muted_text,
+                )
+            painter.setFont(scaled_font(self.font(), 1.25, bold=True))
+            write(painter, x, y, self.text(), palette.text, 1)
+
+    def _refresh(self) -> None:
+        self.update()
+
+
+class TimeSlider(QSlider):
+    """In seconds. It jumps to a click, and shows the plan's events as ticks."""
+
+    def __init__(self, stage: Stage) -> None:
+        super().__init__(Qt.Orientation.Horizontal, singleStep=10, pageStep=60)
+        self._stage, self._playhead = stage, stage.playhead
+        self.setAccessibleName("Time slider")
+        self.setMinimumSize(120, 26)
+        self.valueChanged.connect(self._playhead.seek)
+        self._playhead.moved.connect(self._follow)
+
+    def x_of(self, time_s: float) -> float:
+        share = time_s / (self._playhead.end_s or 1)
+        return _KNOB_PX + 2 + share * (self.width() - 2 * _KNOB_PX - 4)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            left, right = self.x_of(0), self.x_of(self._playhead.end_s or 1)
+            self._playhead.seek(
+                (event.position().x() - left) / (right - left) * self._playhead.end_s
+            )
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        palette, reel, y = theme().palette, self._stage.reel, self.height() // 2
+        left, knob = self.x_of(0), self.x_of(self._playhead.time_s)
+        with QPainter(self) as painter:
+            painter.fillRect(
+                QRectF(left, y - 2, self.width() - 2 * left, 4), QColor(palette.border)
+            )
+            if reel is None:
+                return
+            painter.fillRect(QRectF(left, y - 2, knob - left, 4), QColor(palette.accent))
+            for each in reel.events:
+                tick = QRectF(self.x_of(each.at_s) - 1, y + 4, 2, 5)
+                painter.fillRect(tick, QColor(event_colour(palette, each)))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(palette.text if self.hasFocus() else palette.panel))
+            painter.setBrush(QColor(palette.accent))
+            painter.drawEllipse(QPointF(knob, y), _KNOB_PX, _KNOB_PX)
+
+    def _follow(self) -> None:
+        with QSignalBlocker(self):
+            self.setMaximum(round(self._playhead.end_s))
+            self.setValue(round(self._playhead.time_s))
+        self.update()

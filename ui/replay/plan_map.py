@@ -1,0 +1,140 @@
+"""The map with a plan moving on it, or before there is one, with the scenario at rest."""
+
+from PySide6.QtCore import QEvent, QPointF
+from PySide6.QtGui import QHelpEvent, QPainter
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from railtwin.base.errors import InputError
+from railtwin.layout.model import Layout
+from railtwin.plan.insight import Traffic, lane_traffic
+from railtwin.plan.state import Motion, State
+from railtwin.scenario.model import Scenario
+from railtwin.scenario.validate import validate
+
+from ..map.view import MapView
+from ..tasks import Task
+from ..theme import theme
+from ..widgets import plain_tip
+from .inspection import inspect, route_of
+from .reel import Subject
+from .scene.brush import Brush
+from .scene.overlays import paint_ring, paint_route, paint_traffic, traffic_legend
+from .scene.scene import Scene
+from .stage import Stage
+
+_PICK_PX = 8
+# A time by which every train and the ship have come.
+_ALL_HERE_S = 1e9
+
+
+class PlanMap(MapView):
+    def __init__(self, stage: Stage, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.stage = stage
+        self.scene: Scene | None = None
+        self.traffic: Traffic | None = None
+        self.enlarge = 1.0
+        self.shown_layout: Layout | None = None
+        self._following = self._wants_traffic = False
+        self._counting = Task(self)
+        self._counting.done.connect(self._take_traffic)
+        stage.reel_changed.connect(self._show_reel)
+        stage.playhead.moved.connect(self._refresh)
+        stage.selection_changed.connect(self._refresh)
+        theme().changed.connect(self._show_legend)
+        self.clicked.connect(self._select)
+
+    def state(self) -> State | None:
+        time_s = self.stage.playhead.time_s if self.stage.reel else _ALL_HERE_S
+        return self.scene.motion.at(time_s) if self.scene else None
+
+    def show_scenario(self, scenario: Scenario) -> None:
+        """The terminal and its trains at rest; only the ground, if the scenario has faults."""
+        try:
+            validate(scenario)
+        except InputError:
+            self._show(scenario.layout, None)
+        else:
+            self._show(scenario.layout, Scene(Motion.at_rest(scenario)))
+
+    def set_following(self, on: bool) -> None:
+        self._following = on
+        self._refresh()
+
+    def show_traffic(self, on: bool) -> None:
+        self._wants_traffic = on
+        self._counting.cancel()
+        self._take_traffic(None)
+        if on and (plan := self.stage.plan):
+            self._counting.start(lambda stop, report: lane_traffic(plan))
+
+    def go_to_selection(self, least_px_per_m: float = 0.0) -> None:
+        if self.scene and (state := self.state()) and self.stage.selected:
+            if self.px_per_m < least_px_per_m:
+                self.zoom(least_px_per_m / self.px_per_m)
+            self.centre_on(self.scene.point_of(state, self.stage.selected))
+
+    def paint_on_ground(self, painter: QPainter) -> None:
+        if self.traffic:
+            paint_traffic(self._brush(painter), self.traffic)
+
+    def paint_over(self, painter: QPainter) -> None:
+        if not self.scene or not (state := self.state()):
+            return
+        brush, reel, selected = self._brush(painter), self.stage.reel, self.stage.selected
+        if reel and selected:
+            paint_route(brush, route_of(reel, selected, state.time_s))
+        self.scene.paint(brush, state)
+        if selected:
+            paint_ring(brush, self.scene.point_of(state, selected), selected.name)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+            tip, subject = "", self._subject_at(QPointF(event.pos()))
+            if subject and (reel := self.stage.reel):
+                tip = f"{subject.name}: {inspect(reel, subject, self.stage.playhead.time_s).doing}"
+            QToolTip.showText(event.globalPos(), plain_tip(tip), self)
+            return True
+        return super().event(event)
+
+    def _brush(self, painter: QPainter) -> Brush:
+        return Brush(painter, self.camera, theme().palette, self.enlarge)
+
+    def _subject_at(self, pixel: QPointF) -> Subject | None:
+        if self.scene and (state := self.state()):
+            return self.scene.subject_at(state, self.to_world(pixel), _PICK_PX / self.px_per_m)
+        return None
+
+    def _select(self, pixel: QPointF) -> None:
+        self.stage.select(self._subject_at(pixel))
+
+    def _show_reel(self) -> None:
+        if reel := self.stage.reel:
+            self._show(reel.plan.scenario.layout, Scene(reel.motion))
+        else:
+            self.scene = None
+        self.show_traffic(self._wants_traffic)
+
+    def _show(self, layout: Layout, scene: Scene | None) -> None:
+        if layout != self.shown_layout or bool(scene) != bool(self.scene):
+            self.set_layout(layout, scene.ground() if scene else None)
+        if layout != self.shown_layout:
+            self.fit()
+        self.shown_layout, self.scene = layout, scene
+        self._show_legend()
+
+    def _take_traffic(self, traffic: Traffic | None) -> None:
+        if traffic is not self.traffic:
+            self.traffic = traffic
+            self.redraw_ground()
+            self._show_legend()
+
+    def _show_legend(self) -> None:
+        palette = theme().palette
+        legend = list(self.scene.legend(palette)) if self.scene else []
+        self.set_legend([*legend, *(traffic_legend(self.traffic, palette) if self.traffic else ())])
+
+    def _refresh(self) -> None:
+        if self._following:
+            self.go_to_selection()
+        self.update()

@@ -1,0 +1,129 @@
+"""Asks what has changed at the playhead: a later ship or train, or machines that drop out."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QGridLayout,
+    QLabel,
+    QListWidget,
+    QListWidgetItem,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from railtwin.base.errors import InputError
+from railtwin.plan.insight.limits import finishes
+from railtwin.solve.disruption import Disruption, disrupted
+
+from ..widgets import label
+from .reel import Reel
+
+_MOST_DELAY_MIN = 24 * 60
+# In place of a track's name.
+SHIP = ""
+
+
+class ReplanDialog(QDialog):
+    def __init__(self, reel: Reel, at_min: float, parent: QWidget | None = None) -> None:
+        super().__init__(parent, windowTitle="Re-plan")
+        self._reel, self.at_min = reel, at_min
+        self.delays: dict[str, QSpinBox] = {}
+        self.machines = self._machine_list()
+        self.problem = label(role="error", wrap=True)
+        self.problem.hide()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.addButton("Re-plan", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+
+        when = reel.when(60 * at_min, exact=True)
+        intro = (
+            f"Up to {when} all stays as it was. Moves under way finish; the rest is planned anew."
+        )
+        column = QVBoxLayout(self, spacing=8)
+        column.addWidget(label(intro, wrap=True))
+        column.addWidget(label("Comes later", "heading"))
+        self._add_arrivals(column)
+        column.addWidget(label("Drops out", "heading"))
+        column.addWidget(self.machines, 1)
+        lost = "A lost AGV delivers its box and parks. A lost crane stays put and blocks the rail."
+        column.addWidget(label(lost, "hint", wrap=True))
+        column.addWidget(self.problem)
+        column.addWidget(buttons)
+        self.setMinimumWidth(60 * self.fontMetrics().horizontalAdvance("0"))
+
+    def disruption(self) -> Disruption:
+        arrivals = {w: self._due_min(w) + f.value() for w, f in self.delays.items() if f.value()}
+        items = [self.machines.item(row) for row in range(self.machines.count())]
+        ticked = [each.text() for each in items if each.checkState() == Qt.CheckState.Checked]
+        return Disruption(arrivals.pop(SHIP, None), arrivals, tuple(ticked))
+
+    def accept(self) -> None:
+        try:
+            disrupted(self._reel.plan, self.at_min, self.disruption())
+        except InputError as error:
+            self.problem.setText(str(error))
+            self.problem.show()
+        else:
+            super().accept()
+
+    def _add_arrivals(self, column: QVBoxLayout) -> None:
+        grid, begun = QGridLayout(horizontalSpacing=12), []
+        grid.setColumnStretch(2, 1)
+        for who in sorted((each.track for each in finishes(self._reel.plan)), key=bool):
+            name = f"Train {who}" if who else "Ship"
+            if not self._can_be_later(who):
+                begun.append(f"train {who}" if who else "the ship")
+                continue
+            field = QSpinBox(prefix="by ", suffix=" min", singleStep=5, accessibleName=name)
+            field.setMaximum(_MOST_DELAY_MIN)
+            arrives = label(role="hint")
+            field.valueChanged.connect(partial(self._show_arrival, arrives, who))
+            self._show_arrival(arrives, who, 0)
+            for place, widget in enumerate((label(name), field, arrives)):
+                grid.addWidget(widget, len(self.delays), place)
+            self.delays[who] = field
+        column.addLayout(grid)
+        if begun:
+            text = f"Work has begun on {', '.join(begun)}. To delay one, move the playhead back."
+            column.addWidget(label(text, "hint", wrap=True))
+
+    def _due_min(self, who: str) -> float:
+        times = self._reel.plan.scenario.times
+        return times.arrival_min(who) if who else times.ship_delay_min
+
+    def _can_be_later(self, who: str) -> bool:
+        later_min = max(self._due_min(who), self.at_min) + 1
+        news = Disruption(train_arrivals_min={who: later_min}) if who else Disruption(later_min)
+        try:
+            disrupted(self._reel.plan, self.at_min, news)
+        except InputError:
+            return False
+        return True
+
+    def _show_arrival(self, where: QLabel, who: str, delay_min: int) -> None:
+        due = self._reel.when(60 * self._due_min(who))
+        new = self._reel.when(60 * (self._due_min(who) + delay_min))
+        where.setText(f"arrives at {new}, not {due}" if delay_min else f"due at {due}")
+
+    def _machine_list(self) -> QListWidget:
+        machines = QListWidget(accessibleName="Machines that drop out", uniformItemSizes=True)
+        machines.setFlow(QListWidget.Flow.LeftToRight)
+        machines.setWrapping(True)
+        machines.setResizeMode(QListWidget.ResizeMode.Adjust)
+        machines.setSpacing(2)
+        machines.setMinimumHeight(5 * self.fontMetrics().height())
+        gone = {outage.unit for outage in self._reel.plan.outages}
+        for unit, group in self._reel.motion.units.items():
+            if group != "handover":
+                item = QListWidgetItem(unit, machines)
+                item.setCheckState(
+                    Qt.CheckState.Checked if unit in gone else Qt.CheckState.Unchecked
+                )
+                if unit in gone:
+                    item.setFlags(Qt.ItemFlag.NoItemFlags)
+        return machines

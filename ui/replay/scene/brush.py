@@ -1,0 +1,71 @@
+"""Drawing things by their poses in the layout, at sizes that stay legible when zoomed out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from railtwin.base.arrays import Floats
+from railtwin.base.palette import Palette
+
+from ...map.camera import Camera
+from ..paint import draw_bars, faded, write
+
+
+@dataclass(frozen=True)
+class Brush:
+    """Works on *marks*: a pose in pixels, its middle and then the unit vector ahead.
+
+    `enlarge` multiplies every least size, for a screen that is read from afar.
+    """
+
+    painter: QPainter
+    camera: Camera
+    palette: Palette
+    enlarge: float = 1.0
+
+    def marks(self, poses: Floats) -> Floats:
+        project = self.camera.project
+        ahead = (project(poses[:, 2:]) - self.camera.origin_px) / self.camera.px_per_m
+        return np.hstack([project(poses[:, :2]), ahead])
+
+    def px(self, metres: float, least_px: float = 0.0, most_m: float = np.inf) -> float:
+        """A true size, grown to `least_px` as long as that covers no more than `most_m`."""
+        scale = self.camera.px_per_m
+        return max(metres * scale, min(least_px * self.enlarge, most_m * scale))
+
+    def bars(
+        self, marks: Floats, length_px: float | Floats, width_px: float, colour: str | QColor
+    ) -> None:
+        if len(marks):
+            half = marks[:, 2:] * np.reshape(length_px, (-1, 1)) / 2
+            draw_bars(self.painter, marks[:, :2] - half, marks[:, :2] + half, width_px, colour)
+
+    def tag(self, x: float, y: float, text: str, colour: str = "") -> None:
+        """A name on a small plate, filled with `colour` if it is to stand out."""
+        painter, palette = self.painter, self.palette
+        metrics = painter.fontMetrics()
+        plate = QRectF(0, 0, metrics.horizontalAdvance(text) + 6, metrics.capHeight() + 6)
+        plate.moveCenter(QPointF(round(x), round(y)))
+        painter.fillRect(plate, QColor(colour) if colour else faded(palette.panel, 0.8))
+        write(painter, x, y, text, palette.accent_text if colour else palette.text, 0.5)
+
+    def disc(self, x: float, y: float, radius_px: float, colour: str | QColor) -> None:
+        self.painter.setPen(Qt.PenStyle.NoPen)
+        self.painter.setBrush(QColor(colour))
+        self.painter.drawEllipse(QPointF(x, y), radius_px, radius_px)
+        self.painter.setBrush(Qt.BrushStyle.NoBrush)
+
+
+def shifted(marks: Floats, ahead_px: float | Floats = 0.0, left_px: float | Floats = 0.0) -> Floats:
+    """Marks moved along themselves and to their left, as seen in the layout."""
+    moved = marks.copy()
+    moved[:, 0] += marks[:, 2] * ahead_px + marks[:, 3] * left_px
+    moved[:, 1] += marks[:, 3] * ahead_px - marks[:, 2] * left_px
+    return moved
+
+
+def turned(marks: Floats) -> Floats:
+    """Marks that point to their left."""
+    return np.column_stack([marks[:, :2], marks[:, 3], -marks[:, 2]])
