@@ -28,11 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     from PySide6.QtWidgets import QApplication
 
-    from .shell.faults import log_qt_messages
-
     app = QApplication.instance() or QApplication(["railtwin-gui"])
     app.setApplicationName("RailTwin")
-    log_qt_messages()
     if not batch:
         from .shell.start import run_window
 

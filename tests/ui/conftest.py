@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFileDialog
 from railtwin_ui.document import Document
 from railtwin_ui.tasks import join_all
 from railtwin_ui.theme import theme
-from tests.ui.samples import small_setup
+from tests.ui.samples import optimise, small_setup
 
 
 @pytest.fixture(autouse=True)
@@ -39,8 +39,7 @@ def document():
 @pytest.fixture
 def planned(document, qtbot):
     """The document, with its plan."""
-    with qtbot.waitSignal(document.optimised, timeout=300_000):
-        document.optimise()
+    optimise(document, qtbot)
     return document
 
 

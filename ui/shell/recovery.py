@@ -51,8 +51,8 @@ class Recovery(QObject):
     def __init__(self, document: Document, pages: Pages, files: Files, window: QWidget) -> None:
         super().__init__(window)
         self._document, self._pages, self._files, self._window = document, pages, files, window
-        self._path = data_folder() / "recovery" / f"{uuid.uuid4().hex}.json"
-        self._lock = _lock_for(self._path)
+        self.path = data_folder() / "recovery" / f"{uuid.uuid4().hex}.json"
+        self._lock = _lock_for(self.path)
         self._writing = Task(self)
         self._writing.failed.connect(self._give_notice)
         self._timer = QTimer(self, singleShot=True, interval=DELAY_MS)
@@ -70,7 +70,7 @@ class Recovery(QObject):
 
     def offer(self) -> bool:
         """Ask about what crashed windows left, newest first. True once something is taken back."""
-        for path in _left_files(self._path.parent):
+        for path in _left_files(self.path.parent):
             lock = _lock_for(path)
             if not lock.tryLock(0):
                 continue
@@ -78,7 +78,7 @@ class Recovery(QObject):
                 if self._offer(path):
                     # The file is this window's from now on, so a second crash loses nothing.
                     self._lock.unlock()
-                    self._path, self._lock = path, lock
+                    self.path, self._lock = path, lock
                     return True
             except (InputError, ValidationError) as error:
                 _log.warning("%s cannot be recovered: %s", path, error)
@@ -98,12 +98,12 @@ class Recovery(QObject):
 
     def _hold_lock(self) -> bool:
         try:
-            make_folder(self._path.parent)
+            make_folder(self.path.parent)
         except InputError as error:
             self._give_notice(error)
             return False
         # Where no lock can be made the write fails too, and says why.
-        return self._lock.isLocked() or self._lock.tryLock(0) or not self._path.exists()
+        return self._lock.isLocked() or self._lock.tryLock(0) or not self.path.exists()
 
     def _writer(self) -> Callable[[], None]:
         files, document = self._files, self._document
@@ -114,11 +114,11 @@ class Recovery(QObject):
         snapshots = {
             name: take for name, page in pages if page.unsaved() and (take := page.snapshot())
         }
-        return partial(_write, self._path, work, document.setup, document.plan, snapshots)
+        return partial(_write, self.path, work, document.setup, document.plan, snapshots)
 
     def _remove(self) -> None:
         with suppress(OSError):
-            self._path.unlink()
+            self.path.unlink()
 
     def _give_notice(self, error: Exception) -> None:
         _log.warning("Unsaved work is not kept: %s", error)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from ..tasks import join_all
 from ..theme import PALETTES, theme
-from .faults import SafetyNet, start_log
+from .faults import SafetyNet, log_qt_messages, start_log
 from .settings import Settings
 from .window import MainWindow
 
@@ -21,6 +21,7 @@ _COLLECT_EVERY_MS = 250
 
 def run_window(options: Namespace) -> int:
     start_log()
+    log_qt_messages()
     window = show_window(options)
     if window.isVisible():
         collector = collect_in_this_thread()
