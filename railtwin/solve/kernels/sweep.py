@@ -31,7 +31,16 @@ ZONE = np.dtype(
         [("wake_s", "f8")]
         + [
             (name, "i4")
-            for name in ["first", "end", "at", "step", "on_train", "store_first", "store_end", "train_first"]
+            for name in [
+                "first",
+                "end",
+                "at",
+                "step",
+                "on_train",
+                "store_first",
+                "store_end",
+                "train_first",
+            ]
         ],
     ),
     align=True,
