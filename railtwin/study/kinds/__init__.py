@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from railtwin.study import axes
+from railtwin.study.axes import Axis
 from railtwin.study.kinds.delay import delay_study
 from railtwin.study.kinds.fleet import fleet_study
 from railtwin.study.kinds.layouts import layouts_study
@@ -21,7 +22,7 @@ class Kind:
     title: str
     question: str
     build: Callable[..., Study]
-    axes: tuple[axes.Axis[Any], ...] = ()
+    axes: tuple[Axis[Any], ...] = ()
     takes_setup: bool = True
     takes_layouts: bool = False
 
