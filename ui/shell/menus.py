@@ -23,8 +23,7 @@ class MenuBar(QMenuBar):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window, nativeMenuBar=False)
         self._window = window
-        self._offered: dict[str, Menus] = {"": {}}
-        self._menus: dict[str, QMenu] = {}
+        self._menus: dict[str, list[tuple[QMenu, list[QAction]]]] = {}
         self._recent = QMenu("Open &Recent", self)
         self._recent.aboutToShow.connect(self._list_recent)
         self._examples = QMenu("Open Exa&mple", self)
@@ -64,27 +63,32 @@ class MenuBar(QMenuBar):
 
     def _fill(self, name: str) -> None:
         window = self._window
-        if name not in self._offered:
-            self._offered[name] = window.pages.page(name).menus()
-        for each in window.actions():
-            window.removeAction(each)
-        for each in self.actions():
-            self.removeAction(each)
-        for menu in self._menus.values():
-            menu.clear()
-        for title, entries in self._entries(self._offered[name]).items():
-            if title not in self._menus:
-                self._menus[title] = QMenu(title if "&" in title else f"&{title}", self)
-            menu = self._menus[title]
+        if name not in self._menus:
+            offered = window.pages.page(name).menus() if name else {}
+            self._menus[name] = [self._menu(*each) for each in self._entries(offered).items()]
+        for holder in (window, self):
+            for each in holder.actions():
+                holder.removeAction(each)
+        for menu, keyed in self._menus[name]:
             self.addMenu(menu)
-            for entry in entries:
-                if entry is None:
-                    menu.addSeparator()
-                else:
-                    menu.addAction(entry.menuAction() if isinstance(entry, QMenu) else entry)
             # On the window too, so that the keys work while the wall display hides this bar.
-            window.addActions([each for each in _actions(entries) if each.shortcuts()])
+            window.addActions(keyed)
         window.addAction(window.commands.leave_wall)
+
+    def _menu(self, title: str, entries: list[Entry]) -> tuple[QMenu, list[QAction]]:
+        """A menu and those of its actions that have keys.
+
+        It is built once: PySide's `QMenu.clear` would invalidate the actions that menus share.
+        """
+        menu = QMenu(title if "&" in title else f"&{title}", self)
+        for entry in entries:
+            if entry is None:
+                menu.addSeparator()
+            elif isinstance(entry, QMenu):
+                menu.addMenu(entry)
+            else:
+                menu.addAction(entry)
+        return menu, [each for each in _actions(entries) if each.shortcuts()]
 
     def _list_recent(self) -> None:
         self._recent.clear()
