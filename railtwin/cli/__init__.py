@@ -7,7 +7,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from railtwin import __version__
 from railtwin.base.errors import InputError
@@ -15,13 +14,18 @@ from railtwin.cli.status import BAD_INPUT, DONE, INTERRUPTED, LATE, PIPE_CLOSED
 
 __all__ = ["BAD_INPUT", "DONE", "LATE", "main"]
 
+COMMANDS = ("solve", "show", "replan", "manifest", "layout", "study")
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     multiprocessing.freeze_support()
     _tolerate_any_console()
+    words = sys.argv[1:] if argv is None else list(argv)
     try:
-        args = build_parser().parse_args(argv)
+        # Each command imports its own libraries, so only the one that was named is loaded.
+        named = [name for name in COMMANDS if words[:1] == [name]]
+        args = build_parser(named or COMMANDS).parse_args(words or ["--help"])
         status: int = args.run(args)
         sys.stdout.flush()
     except SystemExit as leave:  # argparse has printed the help, the version or its complaint
@@ -39,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="railtwin",
         description="Plan the unloading of trains at a sea-rail terminal for the least energy.",
@@ -47,9 +51,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"RailTwin {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in ("solve", "show", "replan", "manifest", "layout", "study"):
-        if find_spec(f"railtwin.cli.{name}"):
-            import_module(f"railtwin.cli.{name}").register(commands)
+    for name in names:
+        import_module(f"railtwin.cli.{name}").register(commands)
     return parser
 
 
