@@ -16,17 +16,17 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # What Windows, DOS and old Macs write for the languages that ports work in, likeliest first.
-CODE_PAGES = (
-    "cp1252",
-    "gb18030",
-    "big5",
-    "cp1250",
-    "cp1251",
-    "cp932",
-    "cp949",
-    "cp850",
-    "mac_roman",
-)
+CODE_PAGES = {
+    "cp1252": "Western",
+    "gb18030": "Simplified Chinese",
+    "big5": "Traditional Chinese",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+    "cp850": "DOS",
+    "mac_roman": "Old Mac",
+}
 _SAMPLE_BYTES = 100_000
 
 

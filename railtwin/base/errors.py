@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import lru_cache
 from os import PathLike
 from typing import Any
 
@@ -12,15 +13,20 @@ _FAULTS_SHOWN = 200
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing that is wrong: why, what to do about it, and where (a row, a key, a feature)."""
+    """One thing that is wrong: why, what to do about it, and where (a row, a key, a feature).
+
+    `command` is how the remedy is carried out on the command line. Dialogs leave it out.
+    """
 
     cause: str
     remedy: str
     place: str = ""
+    command: str = ""
 
     def __str__(self) -> str:
         where = f"{self.place}: " if self.place else ""
-        return f"{where}{self.cause} {self.remedy}".strip()
+        how = f" [{self.command}]" if self.command else ""
+        return f"{where}{self.cause} {self.remedy}".strip() + how
 
 
 class InputError(Exception):
@@ -50,8 +56,14 @@ class InputError(Exception):
 
 def suggest(word: str, valid: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest valid one, or else the choices."""
+    return _suggest(word[:100], tuple(valid))
+
+
+# A list of thousands of rows tends to repeat one slip.
+@lru_cache(maxsize=256)
+def _suggest(word: str, valid: tuple[str, ...]) -> str:
     names = {name.casefold(): name for name in valid}
-    if close := get_close_matches(word[:100].casefold(), names, n=1):
+    if close := get_close_matches(word.casefold(), names, n=1):
         return f"Did you mean '{names[close[0]]}'?"
     shown = list(names.values())
     return f"Use one of: {', '.join(shown[:20])}{', ...' if len(shown) > 20 else ''}."

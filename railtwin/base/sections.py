@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from railtwin.base.errors import Fault, InputError, quoted, suggest
@@ -39,7 +40,7 @@ class Section:
         except InputError as error:
             for fault in error.faults:
                 place = ", ".join(filter(None, (self.place_of(key), error.file, fault.place)))
-                self.faults.append(Fault(fault.cause, fault.remedy, place))
+                self.faults.append(replace(fault, place=place))
 
     def section(self, key: str) -> "Section":
         """The table under `key`, or an empty one."""

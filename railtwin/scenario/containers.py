@@ -1,5 +1,6 @@
 """A container on a train, and whether a load fits a layout."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -35,6 +36,14 @@ def destinations(layout: Layout) -> list[str]:
     handovers = layout.of_kind("handover")
     served = {each.properties["serves"] for each in handovers}
     return [*(side for side in SIDES if side in served), *(each.name for each in handovers)]
+
+
+def describe_load(boxes: Sequence[Container], layout: Layout) -> str:
+    """One sentence on a sound load: how many boxes, and where they go."""
+    serves = {each.name: each.properties["serves"] for each in layout.of_kind("handover")}
+    sides = Counter(serves.get(box.destination, box.destination) for box in boxes)
+    shares = ", ".join(f"{sides[side]:,} for the {side}" for side in SIDES if sides[side])
+    return f"{len(boxes):,} container{'s' * (len(boxes) != 1)}: {shares}."
 
 
 def load_faults(

@@ -8,7 +8,7 @@ from railtwin.base.errors import quoted, suggest
 from railtwin.layout.model import Layout
 from railtwin.scenario.containers import Container, destinations, load_faults, track_carriages
 from railtwin.scenario.manifest import values
-from railtwin.scenario.manifest.choices import Choices
+from railtwin.scenario.manifest.choices import Choices, command_for, meaning_of
 from railtwin.scenario.manifest.entries import Entry
 from railtwin.scenario.manifest.sizes import length_ft
 from railtwin.scenario.manifest.words import key
@@ -22,13 +22,13 @@ class Lookup:
     def __init__(self, field: str, names: values.Names, by_hand: Mapping[str, str]) -> None:
         self.field = field
         self.names = names
-        self._by_hand = {key(said) or said: meant for said, meant in by_hand.items()}
+        self._by_hand = by_hand
         # What the file says that means nothing by itself, in the order in which it came.
         self.unclear: dict[str, None] = {}
 
     def find(self, entry: Entry) -> str | None:
         said = entry.said[self.field]
-        meant = self._by_hand.get(key(said) or said, said)
+        meant = meaning_of(said, self._by_hand)
         if not self.names.find(said):
             self.unclear[said] = None
         if name := self.names.find(meant):
@@ -36,10 +36,11 @@ class Lookup:
         if entry.kind == "box" and not meant:
             entry.refuse(f"The {self.field} is missing.", "Fill it in.")
         elif entry.kind == "box":
-            remedy = suggest(meant, self.names.names)
-            if meant == said:
-                remedy += f" Or map it (--{self.field} {quoted(f'{said}=NAME')})."
-            entry.refuse(f"The {self.field} {quoted(meant)} is not in the layout.", remedy)
+            entry.refuse(
+                f"The {self.field} {quoted(meant)} is not in the layout.",
+                f"{suggest(meant, self.names.names)} Or map it by hand.",
+                command_for(f'--{self.field} "{said[:60]}=NAME"'),
+            )
         return None
 
 
@@ -120,8 +121,8 @@ class _Train:
             self._carriage_of[wagon] = carriage
             if (other := self._wagon_at.setdefault(carriage, wagon)) != wagon:
                 cause = f"Wagons {quoted(other)} and {quoted(wagon)} are both carriage {carriage}."
-                remedy = "Mend it, or go by the wagons' order (--column carriage=)."
-                entry.refuse(cause, remedy)
+                remedy = "Mend it, or choose no carriage column to go by the wagons' order."
+                entry.refuse(cause, remedy, command_for("--column carriage="))
         return carriage
 
     def _by_order(self, entry: Entry, wagon: str) -> int | None:

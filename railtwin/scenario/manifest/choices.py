@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from railtwin.base.sections import Section
+from railtwin.scenario.manifest.words import key
 
 # What a column can hold, and its name in sentences.
 FIELDS = {
@@ -37,6 +38,19 @@ class Choices:
 CHOICE_KEYS = tuple(each.name for each in fields(Choices))
 
 
+def meaning_of(said: str, by_hand: Mapping[str, str]) -> str:
+    """What a track or destination is mapped to, in any spelling; else itself."""
+    if said in by_hand:
+        return by_hand[said]
+    word = key(said)
+    return next((meant for text, meant in by_hand.items() if word and key(text) == word), said)
+
+
+def command_for(option: str) -> str:
+    """How a choice is made on the command line."""
+    return f"railtwin manifest FILE {option}"
+
+
 def choices_from(section: Section) -> Choices:
     """The choices among the keys of a TOML or JSON table."""
     return Choices(
@@ -50,4 +64,4 @@ def choices_from(section: Section) -> Choices:
 
 def choices_table(choices: Choices) -> dict[str, Any]:
     """What `choices_from` reads."""
-    return {key: value for key, value in asdict(choices).items() if value}
+    return {name: value for name, value in asdict(choices).items() if value}

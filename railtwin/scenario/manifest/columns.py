@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from railtwin.base.errors import Fault, quoted, suggest
 from railtwin.base.limits import MAX_CARRIAGES
-from railtwin.scenario.manifest.choices import FIELDS
+from railtwin.scenario.manifest.choices import FIELDS, command_for
 from railtwin.scenario.manifest.sizes import length_ft
 from railtwin.scenario.manifest.table import Line, Table, column_letter
 from railtwin.scenario.manifest.values import codes_in, position, whole_number
@@ -177,8 +177,11 @@ def _match_best(header: Header, name: str, ranked: list[tuple[int, int]]) -> Non
         header.columns[name] = best[0]
     else:
         listed = " and ".join(map(header.label, best[:5]))
-        remedy = f"Choose one (--column {name}=LETTER), or rename the others."
-        header.faults[name] = Fault(f"Columns {listed} could each be the {FIELDS[name]}.", remedy)
+        header.faults[name] = Fault(
+            f"Columns {listed} could each be the {FIELDS[name]}.",
+            "Choose one, or rename the others.",
+            command=command_for(f"--column {name}=LETTER"),
+        )
 
 
 def _tell_wagons_from_positions(header: Header) -> None:

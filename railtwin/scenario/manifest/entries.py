@@ -30,15 +30,15 @@ class Entry:
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
 
-    def refuse(self, cause: str, remedy: str) -> None:
-        self.faults.append(Fault(cause, remedy, self.place))
+    def refuse(self, cause: str, remedy: str, command: str = "") -> None:
+        self.faults.append(Fault(cause, remedy, self.place, command))
 
     def warn(self, cause: str, remedy: str) -> None:
         self.warnings.append(Fault(cause, remedy, self.place))
 
 
 def read_entries(header: Header, tracks: Tracks, track: str, prefix: str) -> list[Entry]:
-    """The lines below `header`. `track` holds until a line names another; `prefix` is for places."""
+    """The lines below `header`. `track` holds until another is named; `prefix` leads places."""
     entries = list(_sorted_lines(header, tracks, track, prefix))
     on_train = [entry for entry in entries if entry.kind in ("box", "empty wagon")]
     for above, entry in pairwise(on_train):

@@ -8,7 +8,7 @@ from railtwin.base.limits import MAX_CONTAINERS
 from railtwin.layout.model import Layout
 from railtwin.scenario.containers import Container, track_carriages
 from railtwin.scenario.manifest.boxes import lookups, make_boxes
-from railtwin.scenario.manifest.choices import ALL_SHEETS, Choices
+from railtwin.scenario.manifest.choices import ALL_SHEETS, Choices, command_for
 from railtwin.scenario.manifest.columns import Header, find_header
 from railtwin.scenario.manifest.entries import Entry, read_entries
 from railtwin.scenario.manifest.memory import remember_choices
@@ -22,12 +22,14 @@ class Manifest:
 
     `choices` are those in force, remembered ones included. `unclear` has the tracks and
     destinations that mean nothing by themselves, mapped or not. `notes` tell how it was read.
+    `encoding` is set where it had to be guessed.
     """
 
     header: Header
     choices: Choices
     sheets: list[str]
     sheet: str
+    encoding: str
     entries: list[Entry] = field(default_factory=list)
     unclear: dict[str, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -58,7 +60,8 @@ def survey_tables(tables: Sequence[Table], layout: Layout, choices: Choices) -> 
     chosen, sheet_faults = _choose_sheets(headed, tracks, choices.sheet)
     sheets = [table.sheet for table, _ in headed if table.sheet]
     sheet = ALL_SHEETS if chosen[1:] else chosen[0][0].sheet
-    manifest = Manifest(chosen[0][1], choices, sheets, sheet, file_faults=sheet_faults)
+    table, header = chosen[0]
+    manifest = Manifest(header, choices, sheets, sheet, table.encoding, file_faults=sheet_faults)
     for table, header in chosen:
         prefix = f"sheet {quoted(table.sheet)}, " if sheets[1:] else ""
         _read_table(manifest, table, header, tracks, prefix)
@@ -91,15 +94,15 @@ def _choose_sheets(
         names = [table.sheet for table, _ in headed]
         named = [each for each in headed if each[0].sheet.casefold() == wanted.casefold()]
         remedy = suggest(wanted, names) if any(names) else "Only a workbook has sheets."
-        return named or likeliest, [Fault(f"There is no sheet {quoted(wanted)}.", remedy)] * (
-            not named
-        )
+        missing = Fault(f"There is no sheet {quoted(wanted)}.", remedy)
+        return (named, []) if named else (likeliest, [missing])
     if len(lists) < 2:
         return likeliest, []
     if wanted or all(tracks.named_in(table.sheet) for table, _ in lists):
         return lists, []
     cause = f"The sheets {', '.join(quoted(table.sheet) for table, _ in lists)} each hold a list."
-    return likeliest, [Fault(cause, f"Choose one (--sheet NAME), or all (--sheet '{ALL_SHEETS}').")]
+    command = command_for(f'--sheet NAME|"{ALL_SHEETS}"')
+    return likeliest, [Fault(cause, "Choose one, or all.", command=command)]
 
 
 def _read_table(
@@ -113,8 +116,8 @@ def _read_table(
         listed = " or ".join([", ".join(missing[:-1]), missing[-1]] if missing[1:] else missing)
         found = ", ".join(quoted(each) for each in header.headings[:12] if each) or "none"
         cause = f"There is no column for the {listed} (headings: {found})."
-        remedy = f"If this is a manifest, choose its columns (--column {missing[0]}=HEADING)."
-        faults.append(Fault(cause, remedy))
+        command = command_for(f"--column {missing[0]}=HEADING")
+        faults.append(Fault(cause, "If this is a manifest, choose its columns.", command=command))
         for name in {"track", "destination"} & set(missing):
             manifest.unclear[name] = [""]
     place = f"{prefix}row {header.row or header.body[0].number}"
@@ -156,4 +159,4 @@ def _notes(table: Table, header: Header, track: str) -> Iterator[str]:
     if track:
         yield f"No column gives the track, so it is {track} until a heading names another."
     if "carriage" not in header.columns:
-        yield "No column gives the carriage, so the wagons are counted as listed, from the quay end."
+        yield "No column gives the carriage, so wagons are counted as listed, from the quay end."

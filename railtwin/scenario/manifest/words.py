@@ -31,10 +31,10 @@ _HEADINGS = {
     ),
     "carriage": (
         "carriage, carriage pos, carriage position, wagon pos, wagon position, wagon seq,"
-        "wagon sequence, wagon order, car pos, car position, car seq, railcar position, train position,"
-        "position in train, pos in train, wagenposition, wagenpos, waggonposition, waggonpos,"
-        "reihung, wagenreihung, wagenfolge, position im zug, 顺位, 车位, 车序, 车辆顺位, 车厢位置,"
-        "順位, 車位",
+        "wagon sequence, wagon order, car pos, car position, car seq, railcar position,"
+        "train position, position in train, pos in train, wagenposition, wagenpos, waggonposition,"
+        "waggonpos, reihung, wagenreihung, wagenfolge, position im zug, 顺位, 车位, 车序,"
+        "车辆顺位, 车厢位置, 順位, 車位",
         "position, pos, posn, bay, 位置, 贝位",
         "seq, sequence, slot, stellplatz, platz, reihenfolge, 顺序",
     ),
@@ -45,8 +45,10 @@ _HEADINGS = {
         "pod, port of discharge, discharge port, zielhafen, löschhafen, 卸货港, 目的港",
     ),
     "size": (
-        "iso, iso code, iso type, iso size, size type, sztp, iso size type, iso typ, 箱型尺寸, 尺寸箱型",
-        "size, container size, cntr size, box size, größe, groesse, containergröße, 尺寸, 箱尺寸, 尺码",
+        "iso, iso code, iso type, iso size, size type, sztp, iso size type, iso typ,"
+        "箱型尺寸, 尺寸箱型",
+        "size, container size, cntr size, box size, größe, groesse, containergröße,"
+        "尺寸, 箱尺寸, 尺码",
         "length, len, ft, feet, length ft, container length, länge, laenge, fuß, 箱长, type, typ,"
         "container type, cntr type, unit type, equipment type, containertyp, le typ, 箱型, 柜型",
     ),
@@ -55,7 +57,8 @@ _HEADINGS = {
         "车辆, 車號",
     ),
     "weight": (
-        "gross weight, gross wt, gross mass, gross, gw, bruttogewicht, brutto, gesamtgewicht, 毛重, 总重",
+        "gross weight, gross wt, gross mass, gross, gw, bruttogewicht, brutto, gesamtgewicht,"
+        "毛重, 总重",
         "weight, wt, wgt, mass, container weight, gewicht, masse, 重量, 箱重",
         "vgm",
     ),
@@ -87,7 +90,8 @@ NO_VALUE = frozenset(
 )
 DITTO = frozenset({'"', "''", "〃", "ditto", "dito", "dto.", "同上"})
 EMPTY_WAGON = _keys(
-    "empty, empty wagon, mt, mty, no container, vacant, leer, leerwagen, frei, unbeladen, 空, 空车, 无, 空車"
+    "empty, empty wagon, mt, mty, no container, vacant, leer, leerwagen, frei, unbeladen,"
+    "空, 空车, 无, 空車"
 )
 TOTAL = re.compile(
     r"(?:(?:grand |sub ?-?)?totals?|sum|count|(?:zwischen|gesamt)?summe|(?:ins)?gesamt|anzahl"

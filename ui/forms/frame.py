@@ -1,0 +1,113 @@
+"""What the forms share: a line that says how things stand, and an OK that waits until they do."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..widgets import Role, label, set_role
+
+# How many rows a table looks at to fit its columns.
+_ROWS_MEASURED = 60
+
+
+class Form(QDialog):
+    """A subclass fills `body`, and calls `say` after every change."""
+
+    def __init__(self, title: str, parent: QWidget | None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.status = label(wrap=True)
+        self.status.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.ok = buttons.addButton("OK", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.body, self.footer, page = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        self.footer.addWidget(self.status, 1)
+        self.footer.addWidget(buttons)
+        page.addLayout(self.body, 1)
+        page.addLayout(self.footer)
+        self.ok.setDefault(True)
+
+    def resize_within_screen(self, width_px: int, height_px: int) -> None:
+        self.resize(QSize(width_px, height_px).boundedTo(self.screen().availableSize() * 0.9))
+
+    def say(self, text: str, role: Role = "hint", *, ready: bool = True) -> None:
+        self.status.setText(text)
+        set_role(self.status, role)
+        self.ok.setEnabled(ready)
+
+    def say_problems(self, problems: Sequence[str]) -> None:
+        more = f" (And {len(problems) - 1:,} more.)" if problems[1:] else ""
+        self.say(problems[0] + more, "error", ready=False)
+
+    def accept(self) -> None:
+        if self.ok.isEnabled():
+            super().accept()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def side_button(text: str, tip: str) -> QPushButton:
+    """A button that Enter does not press."""
+    button = QPushButton(text)
+    button.setAutoDefault(False)
+    button.setToolTip(tip)
+    return button
+
+
+def add_heading(grid: QGridLayout, text: str) -> QLabel:
+    """Start a group of rows."""
+    heading = label(text, "heading")
+    heading.setContentsMargins(0, 10 if grid.count() else 0, 0, 0)
+    grid.addWidget(heading, grid.rowCount(), 0, 1, -1)
+    return heading
+
+
+def add_row(grid: QGridLayout, name: str, *widgets: QWidget) -> None:
+    """A caption, the field that it names, and whatever else stands beside it."""
+    widgets[0].setAccessibleName(widgets[0].accessibleName() or name)
+    row = grid.rowCount()
+    for column, widget in enumerate((label(name), *widgets)):
+        grid.addWidget(widget, row, column)
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    return area
+
+
+def row_table(name: str) -> QTableView:
+    """A table of close rows, which are selected as wholes."""
+    table = QTableView(showGrid=False, wordWrap=False)
+    table.setAccessibleName(name)
+    table.setAlternatingRowColors(True)
+    table.setTabKeyNavigation(False)
+    table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+    table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+    table.verticalHeader().hide()
+    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 9)
+    header = table.horizontalHeader()
+    header.setStretchLastSection(True)
+    header.setHighlightSections(False)
+    header.setResizeContentsPrecision(_ROWS_MEASURED)
+    header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+    return table

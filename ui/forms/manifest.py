@@ -1,0 +1,203 @@
+"""The dialog that shows how a train list was understood, before it is used."""
+
+import logging
+from pathlib import Path
+
+from PySide6.QtCore import QModelIndex
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QHBoxLayout,
+    QHeaderView,
+    QTableView,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from railtwin.base.errors import Fault, InputError
+from railtwin.layout.model import Layout
+from railtwin.scenario.containers import Container, describe_load
+from railtwin.scenario.manifest import Choices, Manifest, survey_manifest
+from railtwin.scenario.manifest.entries import Entry
+from railtwin.scenario.manifest.table import column_letter
+
+from ..tasks import Task
+from ..widgets import label, show_error
+from .cells import Cells, Shown
+from .frame import Form, counted, row_table
+from .mapping import MappingPanel
+
+_TITLES = ("Row", "Container", "Track", "Carriage", "Destination", "Length", "Wagon", "Weight")
+_WIDEST_PX = 240
+
+
+class ManifestDialog(Form):
+    """The file is read on a thread, anew after each choice; `busy` tells while it is."""
+
+    def __init__(self, path: Path, layout: Layout, parent: QWidget | None = None) -> None:
+        super().__init__(f"Manifest: {path.name}", parent)
+        self._path, self._layout = path, layout
+        self._manifest: Manifest | None = None
+        self._choices = Choices()
+        self._problem_places: list[str] = []
+        self.mapping = MappingPanel(layout)
+        self.preview, self.raw = row_table("As understood"), row_table("As in the file")
+        self.problems = row_table("Problems")
+        self._cells = {table: Cells(self) for table in (self.preview, self.raw, self.problems)}
+        for table, cells in self._cells.items():
+            table.setModel(cells)
+        self._problems_heading = label(role="heading")
+        self.remember = QCheckBox("Remember my choices")
+        self.remember.setToolTip("They then fill in what the next list of this kind leaves unclear")
+        self.remember.setChecked(True)
+        self.ok.setText("Use This Load")
+        self._lay_out()
+        self.resize_within_screen(1120, 640)
+
+        self._task = Task(self)
+        self._task.done.connect(self._show)
+        self._task.failed.connect(self._show_failure)
+        self.mapping.chosen.connect(self._read)
+        self.problems.selectionModel().currentRowChanged.connect(self._go_to_problem)
+        self.finished.connect(self._task.cancel)
+        self._read(self._choices)
+
+    @property
+    def busy(self) -> bool:
+        return self._task.running
+
+    def containers(self) -> tuple[Container, ...]:
+        return self._manifest.containers if self._manifest else ()
+
+    def choices(self) -> Choices:
+        """What it takes to read the file in the same way again, on any PC."""
+        return self._choices
+
+    def accept(self) -> None:
+        if self._manifest and self.ok.isEnabled() and self.remember.isChecked():
+            try:
+                self._manifest.remember()
+            except InputError as error:
+                logging.getLogger(__name__).warning("The mapping is not remembered. %s", error)
+        super().accept()
+
+    def _lay_out(self) -> None:
+        self._tabs = QTabWidget()
+        self._tabs.addTab(self.preview, "As understood")
+        self._tabs.addTab(self.raw, "As in the file")
+        self.problems.horizontalHeader().hide()
+        self.problems.setWordWrap(True)
+        self.problems.setAlternatingRowColors(False)
+        self.problems.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.problems.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height() + 8)
+        left, right, sides = QVBoxLayout(), QVBoxLayout(), QHBoxLayout()
+        left.addWidget(self.mapping, 1)
+        left.addWidget(self.remember)
+        right.addWidget(self._tabs, 2)
+        right.addWidget(self._problems_heading)
+        right.addWidget(self.problems, 1)
+        sides.addLayout(left)
+        sides.addLayout(right, 1)
+        self.body.addLayout(sides)
+
+    def _read(self, choices: Choices) -> None:
+        self._choices = choices
+        self.say("Reading…", ready=False)
+        path, layout = self._path, self._layout
+        self._task.start(lambda stop, report: survey_manifest(path, layout, choices))
+
+    def _show(self, manifest: Manifest) -> None:
+        first, had_rows = self._manifest is None, bool(self._manifest and self._manifest.entries)
+        self._manifest, self._choices = manifest, manifest.choices
+        self.mapping.show_manifest(manifest, manifest.choices)
+        entries = manifest.entries
+        self._cells[self.preview].show(_TITLES, len(entries), lambda row: _understood(entries[row]))
+        self._show_raw(manifest)
+        for table in (self.preview, self.raw):
+            _fit_columns(table)
+        if first or had_rows != bool(entries):
+            self._tabs.setCurrentWidget(self.preview if entries else self.raw)
+        self._tabs.setTabEnabled(0, bool(entries))
+        self._show_problems(manifest.faults, manifest.warnings, manifest.notes)
+        if manifest.faults:
+            text = "Choose on the left what is unclear, or mend the file and open it again."
+            self.say(text, "error", ready=False)
+        else:
+            self.say(describe_load(manifest.containers, self._layout), "good")
+
+    def _show_raw(self, manifest: Manifest) -> None:
+        header = manifest.header
+        lines = [(line.number, line.cells, "muted_text") for line in header.above]
+        lines += [(header.row, header.headings, "accent")] * bool(header.row)
+        lines += [(line.number, line.cells, "text") for line in header.body]
+        width = max(len(cells) for _, cells, _ in lines)
+        self._cells[self.raw].show(
+            ["Row", *map(column_letter, range(width))],
+            len(lines),
+            lambda row: Shown([str(lines[row][0]), *lines[row][1]], lines[row][2]),
+        )
+
+    def _show_failure(self, error: Exception) -> None:
+        self._manifest = None
+        self.mapping.show_manifest(None, self._choices)
+        for cells in self._cells.values():
+            cells.show((), 0, lambda row: Shown(()))
+        self.say(f"{self._path.name} cannot be read.", "error", ready=False)
+        if isinstance(error, InputError):
+            self._show_problems(error.faults, (), [])
+        else:
+            show_error(self, error)
+
+    def _show_problems(
+        self, faults: tuple[Fault, ...], warnings: tuple[Fault, ...], notes: list[str]
+    ) -> None:
+        kinds = {
+            ("problem", "error"): faults,
+            ("warning", "warning"): warnings,
+            ("note", "muted_text"): [Fault(note, "") for note in notes],
+        }
+        found = [(each, colour) for (_, colour), some in kinds.items() for each in some]
+        self._problem_places = [fault.place for fault, _ in found]
+        self._cells[self.problems].show(("", ""), len(found), lambda row: _problem(*found[row]))
+        self.problems.resizeColumnToContents(0)
+        counts = [counted(len(some), noun) for (noun, _), some in kinds.items() if some]
+        self._problems_heading.setText(", ".join(counts))
+        self._problems_heading.setVisible(bool(found))
+        self.problems.setVisible(bool(found))
+
+    def _go_to_problem(self, index: QModelIndex) -> None:
+        places = [entry.place for entry in self._manifest.entries] if self._manifest else []
+        if index.isValid() and (place := self._problem_places[index.row()]) in places:
+            self._tabs.setCurrentWidget(self.preview)
+            self.preview.selectRow(places.index(place))
+
+
+def _understood(entry: Entry) -> Shown:
+    """What was made of a row. Where that failed, what it says is shown."""
+    box, said, place = entry.box, entry.said, entry.place.removeprefix("row ")
+    colour = "error" if entry.faults else "warning" if entry.warnings else ""
+    if not box:
+        return Shown([place, f"({entry.kind})"], colour or "muted_text")
+    cells = [
+        place,
+        box.name,
+        box.track or said["track"],
+        str(box.carriage or said["carriage"]),
+        box.destination or said["destination"],
+        f"{box.length_ft} ft",
+        box.wagon,
+        "" if box.weight_kg is None else f"{box.weight_kg:,.0f} kg",
+    ]
+    return Shown(cells, colour or "text")
+
+
+def _problem(fault: Fault, colour: str) -> Shown:
+    place = fault.place or "file"
+    return Shown([place[0].upper() + place[1:], f"{fault.cause} {fault.remedy}".strip()], colour)
+
+
+def _fit_columns(table: QTableView) -> None:
+    header = table.horizontalHeader()
+    header.resizeSections(QHeaderView.ResizeMode.ResizeToContents)
+    for column in range(header.count() - 1):
+        header.resizeSection(column, min(header.sectionSize(column) + 16, _WIDEST_PX))

@@ -1,0 +1,144 @@
+"""The side of the manifest dialog on which the user says what the file leaves unclear."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QGridLayout, QScrollArea, QWidget
+
+from railtwin.base.decoding import CODE_PAGES
+from railtwin.base.errors import quoted
+from railtwin.layout.model import Layout
+from railtwin.scenario.containers import destinations, track_carriages
+from railtwin.scenario.manifest import Choices, Manifest
+from railtwin.scenario.manifest.choices import ALL_SHEETS, FIELDS, meaning_of
+
+from ..widgets import label
+from .frame import add_heading, add_row
+
+# More than this many unknown values mean that the wrong column was chosen.
+_MOST_VALUES = 40
+_CAPTION_CHARS = 16
+_PANEL_CHARS = 46
+
+
+class MappingPanel(QScrollArea):
+    """Its lists go by their accessible names: `Sheet`, `Track column`, `Destination 'NLRTM'`."""
+
+    chosen = Signal(object)
+
+    def __init__(self, layout: Layout) -> None:
+        super().__init__(widgetResizable=True)
+        self._names = {"track": list(track_carriages(layout)), "destination": destinations(layout)}
+        self._choices = Choices()
+        self._grid = QGridLayout()
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setFixedWidth(self.fontMetrics().averageCharWidth() * _PANEL_CHARS)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def show_manifest(self, manifest: Manifest | None, choices: Choices) -> None:
+        """`manifest` is None if the file cannot be read with these choices."""
+        focused = self.focusWidget()
+        focus_name, position = (
+            focused and focused.accessibleName(),
+            self.verticalScrollBar().value(),
+        )
+        self._choices, content = choices, QWidget()
+        self._grid = QGridLayout(content, verticalSpacing=4)
+        self._grid.setContentsMargins(0, 0, 8, 0)
+        self._grid.setColumnStretch(1, 1)
+        self._add_file(manifest)
+        if manifest:
+            self._add_columns(manifest)
+            for field, values in manifest.unclear.items():
+                self._add_values(field, list(dict.fromkeys(values)))
+        self._grid.setRowStretch(self._grid.rowCount(), 1)
+        if old := self.takeWidget():
+            old.deleteLater()
+        self.setWidget(content)
+        self.verticalScrollBar().setValue(position)
+        for each in content.findChildren(QComboBox):
+            if each.accessibleName() == focus_name:
+                each.setFocus()
+
+    def _add_file(self, manifest: Manifest | None) -> None:
+        if manifest and manifest.sheets[1:]:
+            add_heading(self._grid, "File")
+            sheets = {name: name for name in manifest.sheets} | {ALL_SHEETS: "All sheets"}
+            self._add("Sheet", "Sheet", sheets, manifest.sheet, partial(self._choose, "sheet"))
+        elif (manifest and manifest.encoding) or self._choices.encoding:
+            add_heading(self._grid, "File")
+            pages = {"": "Automatic"} | {
+                name: f"{use} ({name})" for name, use in CODE_PAGES.items()
+            }
+            choose = partial(self._choose, "encoding")
+            self._add("Encoding", "Encoding", pages, self._choices.encoding, choose)
+
+    def _add_columns(self, manifest: Manifest) -> None:
+        add_heading(self._grid, "Columns")
+        header = manifest.header
+        offers = {"": "None"}
+        offers |= {header.reference(i): header.label(i) for i in range(len(header.headings))}
+        for field, name in FIELDS.items():
+            current = header.reference(header.columns[field]) if field in header.columns else ""
+            choose = partial(self._map, "columns", field)
+            self._add(name.capitalize(), f"{name.capitalize()} column", offers, current, choose)
+
+    def _add_values(self, field: str, values: list[str]) -> None:
+        if values:
+            add_heading(self._grid, f"Unknown {field}s")
+        for said in values[:_MOST_VALUES]:
+            # A value that stands for itself is not mapped, whatever was remembered.
+            offers = {said: "Choose…"} | {name: name for name in self._names[field]}
+            current = meaning_of(said, getattr(self._choices, f"{field}s"))
+            name, choose = f"{field.title()} {quoted(said)}", partial(self._map, f"{field}s", said)
+            self._add(said or "Not given", name, offers, current, choose)
+        if more := values[_MOST_VALUES:]:
+            hint = label(f"And {len(more):,} more. Is the column right?", "hint")
+            self._grid.addWidget(hint, self._grid.rowCount(), 0, 1, -1)
+
+    def _add(
+        self,
+        caption: str,
+        name: str,
+        offers: Mapping[str, str],
+        current: str,
+        choose: Callable[[str], None],
+    ) -> None:
+        choice = _Choice(offers, current, choose)
+        choice.setAccessibleName(name)
+        width_px = self.fontMetrics().averageCharWidth() * _CAPTION_CHARS
+        short = self.fontMetrics().elidedText(caption, Qt.TextElideMode.ElideMiddle, width_px)
+        add_row(self._grid, short, choice)
+
+    def _map(self, part: str, said: str, meant: str) -> None:
+        mapped = {**getattr(self._choices, part), said: meant}
+        if not said and not meant:
+            del mapped[said]
+        self._choose(part, mapped)
+
+    def _choose(self, part: str, value: Any) -> None:
+        self._choices = replace(self._choices, **{part: value})
+        self.chosen.emit(self._choices)
+
+
+class _Choice(QComboBox):
+    def __init__(
+        self, offers: Mapping[str, str], current: str, choose: Callable[[str], None]
+    ) -> None:
+        super().__init__(minimumContentsLength=8, maxVisibleItems=20)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self._values, self._choose = list(offers), choose
+        self.addItems(list(offers.values()))
+        self.setCurrentIndex(self._values.index(current) if current in offers else 0)
+        self.activated.connect(self._picked)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        # Scrolling the panel must not change a mapping.
+        event.ignore()
+
+    def _picked(self, index: int) -> None:
+        self._choose(self._values[index])
