@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from railtwin.base.errors import InputError
 from railtwin.layout.model import Layout
 from railtwin.plan.model import Plan
 from railtwin.scenario.model import Scenario
 from railtwin.scenario.setup import Setup
-from railtwin.scenario.validate import validate
 
 from . import solving
 from .setups import setup_of, with_layout
@@ -65,7 +63,7 @@ class Document(QObject):
         self.undo_stack = QUndoStack(self, undoLimit=UNDO_STEPS)
         self._saved_scenario: Scenario | None = setup.scenario
         self._saved_plan: Plan | None = None
-        self._traced, self._solver = setup.scenario, setup.solver
+        self._traced, self._searched = setup.scenario, setup
         self._take_result: Callable[[Plan], None] = self.show_plan
         self._search = Task(self)
         self._search.running_changed.connect(self.busy_changed)
@@ -144,13 +142,11 @@ class Document(QObject):
                 self._push_plan("Optimise", self.setup, plan)
             self.optimised.emit(plan)
 
-        if self._is_valid():
-            self._start(self.setup, partial(solving.optimise, self.setup, preview=first), take)
+        self._start(self.setup, partial(solving.optimise, self.setup, preview=first), take)
 
     def compare_solvers(self) -> None:
         """Fill `curves` for every solver. The plan stays as it is."""
-        if self._is_valid():
-            self._start(self.setup, partial(solving.trace_solvers, self.setup), self.show_plan)
+        self._start(self.setup, partial(solving.trace_solvers, self.setup), self.show_plan)
 
     def replan(self, at_min: float, disruption: "Disruption") -> None:
         """Optimise the plan on show again from this minute, as one undo step."""
@@ -171,27 +167,18 @@ class Document(QObject):
         """End the search, and show the best plan so far."""
         self._search.stop()
 
-    def _is_valid(self) -> bool:
-        try:
-            validate(self.setup.scenario)
-        except InputError as error:
-            self.failed.emit(error)
-            return False
-        return True
-
     def _start(self, setup: Setup, work: Work, take_result: Callable[[Plan], None]) -> None:
-        self._set_curve(setup.scenario, setup.solver, ())
-        self._solver, self._take_result = setup.solver, take_result
+        self._searched, self._take_result = setup, take_result
         self._search.start(work)
 
     def _progress(self, news: Any) -> None:
         if isinstance(news, Plan):
             self._show_first_plan(news)
         elif isinstance(news, Trace):
-            self._set_curve(self._traced, news.solver, news.curve)
+            self._set_curve(self._searched.scenario, news.solver, news.curve)
         else:
             if not isinstance(news, str):
-                self._set_curve(self._traced, self._solver, news.curve)
+                self._set_curve(self._searched.scenario, self._searched.solver, news.curve)
             self.progressed.emit(news)
 
     def _done(self, plan: Plan | None) -> None:

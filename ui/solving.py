@@ -1,12 +1,16 @@
 """The searches that the window runs on a thread. Only here does it import the compiled solvers."""
 
+import os
+import sys
 import threading
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from railtwin.plan.model import Plan, Search
 from railtwin.scenario.setup import Setup
+from railtwin.scenario.validate import validate
 from railtwin.solve.solvers import SOLVERS
 
 from .tasks import Report
@@ -18,6 +22,7 @@ if TYPE_CHECKING:
 Curve = tuple[tuple[int, float], ...]
 
 COMPILING = "Preparing the solver. This takes a minute at most, and only once."
+COMPILING_AGAIN = "Preparing the solver. This PC has no folder to keep it in for the next start."
 SEARCHING = "Searching…"
 
 
@@ -31,6 +36,7 @@ def optimise(setup: Setup, stop: threading.Event, report: Report, *, preview: bo
 
     None if it is stopped before the search begins.
     """
+    validate(setup.scenario)
     if not _prepare(stop, report):
         return None
     if preview and setup.solver != "rule":
@@ -50,6 +56,7 @@ def replan(
 
 def trace_solvers(setup: Setup, stop: threading.Event, report: Report) -> None:
     """Run every solver, for its curve alone. Reports sentences and Traces."""
+    validate(setup.scenario)
     if not _prepare(stop, report):
         return
     for solver in reversed(SOLVERS):
@@ -78,11 +85,23 @@ def _solve(setup: Setup, stop: threading.Event, observer: Report | None) -> Plan
     )
 
 
+def _give_way() -> None:
+    """A search takes every core, so this thread and those that it starts yield to the window's.
+
+    Only Linux has a priority for each thread that is inherited. Windows favours a window anyway.
+    """
+    if sys.platform == "linux" and threading.current_thread() is not threading.main_thread():
+        with suppress(OSError):
+            os.nice(5)
+
+
 def _prepare(stop: threading.Event, report: Report) -> bool:
     from railtwin.solve.warm import is_warm, warm_up
 
+    _give_way()
     if not is_warm():
         report(COMPILING)
         warm_up(stop)
-    report(SEARCHING)
+    # Where no cache can be written, the compiling is still to come.
+    report(SEARCHING if is_warm() else COMPILING_AGAIN)
     return not stop.is_set()

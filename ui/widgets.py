@@ -10,7 +10,14 @@ from typing import Literal
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QFileDialog, QLabel, QMessageBox, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QFileDialog,
+    QLabel,
+    QMessageBox,
+    QStyleOptionToolButton,
+    QToolButton,
+    QWidget,
+)
 
 from railtwin.base.errors import InputError
 
@@ -63,6 +70,7 @@ def action(
     made.setShortcuts([QKeySequence(key) for key in keys])
     if icon:
         made.setIcon(themed_icon(icon))
+        made.setProperty("icon_name", icon)
     key = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
     made.setToolTip((tip or made.iconText()) + (f" ({key})" if key else ""))
     made.setStatusTip(tip)
@@ -76,9 +84,18 @@ def action(
     return made
 
 
+class _FilledButton(QToolButton):
+    """Its icon takes the colour of its text, and not that which the action has in menus."""
+
+    def initStyleOption(self, option: QStyleOptionToolButton) -> None:
+        super().initStyleOption(option)
+        if name := self.defaultAction().property("icon_name"):
+            option.icon = themed_icon(name, "accent_text")
+
+
 def tool_button(does: QAction, *, text: bool = False, primary: bool = False) -> QToolButton:
     """A button for an action: its icon, with `text` its name too, and if `primary` filled."""
-    button = QToolButton()
+    button = _FilledButton() if primary else QToolButton()
     button.setDefaultAction(does)
     button.setProperty("primary", primary)
     if text or primary:

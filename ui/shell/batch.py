@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QEvent, Qt
+from PySide6.QtCore import QBuffer, QEvent, QSize, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
 from railtwin.base.errors import Fault, InputError
@@ -23,9 +23,10 @@ from railtwin.scenario.setup import Setup
 
 from .. import solving
 from ..document import Document
-from ..replay.capture import save_animation, save_picture
+from ..replay.capture import View, save_animation, save_picture
 from ..setups import setup_of, with_fixed_load, with_layout, with_scenario
 from ..theme import theme
+from .faults import log_qt_messages
 from .first_plan import stand_at
 from .opening import Content, Drawing, TrainList, first_example, read_any
 from .window import MainWindow
@@ -37,6 +38,7 @@ _SHARE_OF_PLAN = 1 / 3
 
 def run_batch(options: Namespace) -> None:
     """Raises InputError."""
+    log_qt_messages()
     theme().use(options.theme or "light")
     path: Path | None = options.file
     for output in filter(None, (options.screenshot, options.picture, options.animation)):
@@ -57,10 +59,11 @@ def run_batch(options: Namespace) -> None:
     end_min = plan.timeline.end_s / 60
     at_min = _SHARE_OF_PLAN * end_min if at_min is None else min(at_min, end_min)
 
+    view = View(QSize(*options.size) if options.size else View().size, palette=theme().palette)
     if options.picture:
-        save_picture(plan, options.picture, at_min)
+        save_picture(plan, options.picture, at_min, view)
     if options.animation:
-        save_animation(plan, options.animation)
+        save_animation(plan, options.animation, from_min=at_min, view=view)
     if options.screenshot:
         with posed_window(setup, plan, options.size or _SIZE) as window:
             page = window.show_workspace(options.workspace or "replay")

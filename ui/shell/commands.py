@@ -16,6 +16,7 @@ from .faults import log_path
 from .pages import NAMES
 
 if TYPE_CHECKING:
+    from .convergence import SolverRace
     from .manual import Manual
     from .window import MainWindow
 
@@ -31,6 +32,7 @@ class Commands(QObject):
         super().__init__(window)
         self._window = window
         self._manual: Manual | None = None
+        self._curves: SolverRace | None = None
         document, files, inputs = window.document, window.files, window.inputs
         act = partial(action, self)
 
@@ -67,7 +69,13 @@ class Commands(QObject):
             icon="studies",
             tip="Run every solver on this scenario, and overlay their curves",
         )
-        self.open_manifest = act("Open &Manifest…", files.ask_for_manifest, "Ctrl+M", icon="table")
+        self.open_manifest = act(
+            "Open &Manifest…",
+            files.ask_for_manifest,
+            "Ctrl+M",
+            icon="table",
+            tip="Take the load from a train list: a spreadsheet or a CSV file",
+        )
         self.open_layout = act("Open &Layout…", files.ask_for_layout, icon="layout")
         edit_layout = partial(window.show_workspace, "layout")
         self.edit_layout = act("Edit Layout", edit_layout, icon="edit")
@@ -126,7 +134,10 @@ class Commands(QObject):
         self.stop.setEnabled(busy)
 
     def _race(self) -> None:
-        self.panel.setChecked(True)
+        from .convergence import SolverRace
+
+        self._curves = self._curves or SolverRace(self._window.document, self, self._window)
+        self._curves.show()
         self._window.document.compare_solvers()
 
     def _show_manual(self) -> None:

@@ -27,6 +27,8 @@ from .settings import Settings
 class Files(QObject):
     # The name, or whether there is unsaved work, may have changed.
     changed = Signal()
+    # A file has been opened or saved, and the settings say so.
+    used = Signal()
     status = Signal(str)
 
     def __init__(
@@ -99,10 +101,10 @@ class Files(QObject):
             used = self._inputs.use_layout(content, path)
         else:
             self._pages.show_page("layout").open_file(path)
-            self._settings.add_recent(path)
+            self._note_recent(path)
             return
         if used:
-            self._settings.add_recent(path)
+            self._note_recent(path)
             if not isinstance(content, Plan | Setup):
                 self._document.optimise()
 
@@ -119,7 +121,7 @@ class Files(QObject):
         if not (path and self._written(partial(write_setup, setup), path)):
             return False
         self._document.mark_saved(setup.scenario)
-        self._take_path(path)
+        self.changed.emit()
         return True
 
     def may_close(self) -> bool:
@@ -171,7 +173,7 @@ class Files(QObject):
         if not (path and self._written(partial(save_plan, plan), path)):
             return False
         self._document.mark_saved(plan.scenario, plan)
-        self._take_path(path)
+        self.changed.emit()
         return True
 
     def _suggestion(self, suffix: str) -> Path | str:
@@ -183,9 +185,14 @@ class Files(QObject):
         except InputError as error:
             show_error(self._window, error)
             return False
-        self._settings.add_recent(path)
+        self._take_path(path)
+        self._note_recent(path)
         self.status.emit(f"Saved {path}")
         return True
+
+    def _note_recent(self, path: Path) -> None:
+        self._settings.add_recent(path)
+        self.used.emit()
 
     def _take_path(self, path: Path | None) -> None:
         self.path = path and path.absolute()

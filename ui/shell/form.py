@@ -3,19 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QAction, QWheelEvent
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QDoubleSpinBox,
-    QGridLayout,
-    QSizePolicy,
-    QSpinBox,
-    QWidget,
-)
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QSizePolicy, QWidget
 
-from railtwin.base.limits import MAX_AGVS, MAX_CONTAINERS, MAX_CRANES, MAX_MINUTES, MAX_SEED
+from railtwin.base.limits import MAX_AGVS, MAX_CONTAINERS, MAX_CRANES, MAX_SEED
 from railtwin.layout.shipped import open_layout, shipped_layouts
 from railtwin.scenario.equipment_sets import equipment_names, open_equipment
 from railtwin.scenario.setup import Setup
@@ -23,8 +15,9 @@ from railtwin.solve.solvers import SOLVERS
 
 from ..document import Document
 from ..setups import with_generated_load, with_scenario
-from ..widgets import label, plain_tip, tool_button
+from ..widgets import label, tool_button
 from .commands import Commands
+from .fields import Choice, Minutes, Number
 from .inputs import Inputs
 
 _GENERATED = "Generated"
@@ -32,26 +25,26 @@ _OPEN = "Open a file…"
 
 
 class ScenarioForm(QWidget):
+    status = Signal(str)
+
     def __init__(self, document: Document, inputs: Inputs, commands: Commands) -> None:
         super().__init__()
         self._document, self._inputs, self._commands = document, inputs, commands
-        self.layout_choice = _Choice(self._choose_layout)
-        self.load_choice = _Choice(self._choose_load)
-        self.boxes = _Number(1, MAX_CONTAINERS, self._generate)
-        self.yard_percent = _Number(0, 100, self._generate, " %")
-        self.cranes = _Number(1, MAX_CRANES, self._set_cranes)
-        self.agvs = _Number(1, MAX_AGVS, self._set_agvs)
-        self.equipment_choice = _Choice(self._choose_equipment)
-        self.ship_delay = QDoubleSpinBox(maximum=MAX_MINUTES, decimals=1, suffix=" min")
-        self.ship_delay.setKeyboardTracking(False)
-        self.ship_delay.valueChanged.connect(self._set_ship_delay)
-        self.solver_choice = _Choice(self._choose_solver)
-        self.seed = _Number(0, min(MAX_SEED, 2**31 - 1), self._set_seed)
+        self.layout_choice = Choice(self._choose_layout)
+        self.load_choice = Choice(self._choose_load)
+        self.boxes = Number(1, MAX_CONTAINERS, self._generate)
+        self.yard_percent = Number(0, 100, self._generate, " %")
+        self.cranes = Number(1, MAX_CRANES, self._set_cranes)
+        self.agvs = Number(1, MAX_AGVS, self._set_agvs)
+        self.equipment_choice = Choice(self._choose_equipment)
+        self.ship_delay = Minutes(self._set_ship_delay, self.status.emit)
+        self.solver_choice = Choice(self._choose_solver)
+        self.seed = Number(0, MAX_SEED, self._set_seed)
         self.crane_waits = QCheckBox("Cranes wait for their AGV")
         self.crane_waits.setToolTip("Otherwise a box whose AGV is late goes to the buffer")
         self.crane_waits.clicked.connect(self._set_crane_waits)
 
-        self._grid = QGridLayout(self, verticalSpacing=4, horizontalSpacing=4)
+        self._grid = QGridLayout(self, verticalSpacing=3, horizontalSpacing=4)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setColumnStretch(1, 1)
         self._add("Layout", self.layout_choice, "The terminal", commands.edit_layout)
@@ -63,7 +56,8 @@ class ScenarioForm(QWidget):
         self._add("Cranes", self.cranes, "Gantry cranes over the tracks")
         self._add("AGVs", self.agvs, "The fleet. An AGV that is not needed stays off")
         self._add("Equipment", self.equipment_choice, "Speeds and powers", commands.edit_equipment)
-        self._add("Ship delay", self.ship_delay, "When the ship arrives", commands.edit_times)
+        tip = "When the ship arrives: minutes from the start of the shift, or a clock time"
+        self._ship_caption = self._add("Ship delay", self.ship_delay, tip, commands.edit_times)
         self._add("Solver", self.solver_choice, "How the plan is found")
         self._add("Seed", self.seed, "The same seed gives the same load and the same plan")
         self._grid.addWidget(self.crane_waits, self._grid.rowCount(), 0, 1, 3)
@@ -71,7 +65,7 @@ class ScenarioForm(QWidget):
         document.setup_changed.connect(self._show_setup)
         self._show_setup()
 
-    def _add(self, name: str, field: QWidget, tip: str, more: QAction | None = None) -> None:
+    def _add(self, name: str, field: QWidget, tip: str, more: QAction | None = None) -> QLabel:
         row, caption = self._grid.rowCount(), label(name)
         field.setAccessibleName(name)
         field.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -80,6 +74,7 @@ class ScenarioForm(QWidget):
             self._grid.addWidget(widget, row, column)
         if more:
             self._grid.addWidget(tool_button(more), row, 2)
+        return caption
 
     def _show_setup(self) -> None:
         setup = self._document.setup
@@ -98,9 +93,10 @@ class ScenarioForm(QWidget):
         self.yard_percent.setEnabled(generated)
         self.cranes.show_value(scenario.cranes)
         self.agvs.show_value(scenario.agvs)
-        self.seed.show_value(min(setup.seed, self.seed.maximum()))
-        with QSignalBlocker(self.ship_delay):
-            self.ship_delay.setValue(scenario.times.ship_delay_min)
+        self.seed.show_value(setup.seed)
+        self._ship_caption.setText("Ship due" if scenario.times.shift_start else "Ship delay")
+        self.ship_delay.shift_start = scenario.times.shift_start
+        self.ship_delay.show_value(scenario.times.ship_delay_min)
         self.crane_waits.setChecked(setup.crane_waits)
         self.crane_waits.setVisible(setup.solver == "scga")
 
@@ -132,71 +128,27 @@ class ScenarioForm(QWidget):
         self._change("Change Solver", lambda setup: replace(setup, solver=name))
 
     def _generate(self) -> None:
-        boxes, share = self.boxes.value(), self.yard_percent.value() / 100
+        boxes, share = self.boxes.whole, self.yard_percent.whole / 100
         self._change("Change Load", lambda setup: with_generated_load(setup, boxes, share))
 
     def _set_cranes(self) -> None:
         # The places that a scenario file gives are for its own number of cranes.
-        fleet = {"cranes": self.cranes.value(), "crane_start_bays": ()}
+        fleet = {"cranes": self.cranes.whole, "crane_start_bays": ()}
         self._change("Change Cranes", lambda setup: with_scenario(setup, **fleet))
 
     def _set_agvs(self) -> None:
-        self._change("Change AGVs", lambda setup: with_scenario(setup, agvs=self.agvs.value()))
+        self._change("Change AGVs", lambda setup: with_scenario(setup, agvs=self.agvs.whole))
 
-    def _set_ship_delay(self, minutes: float) -> None:
-        times = replace(self._document.setup.scenario.times, ship_delay_min=minutes)
+    def _set_ship_delay(self) -> None:
+        times = replace(self._document.setup.scenario.times, ship_delay_min=self.ship_delay.value())
         self._change("Change Ship Delay", lambda setup: with_scenario(setup, times=times))
 
     def _set_seed(self) -> None:
-        seed = self.seed.value()
+        seed = self.seed.whole
         self._change("Change Seed", lambda setup: replace(setup, seed=seed).regenerated())
 
     def _set_crane_waits(self, waits: bool) -> None:
         self._change("Change Solver", lambda setup: replace(setup, crane_waits=waits))
-
-
-class _Choice(QComboBox):
-    """It calls back only when the user picks another entry."""
-
-    def __init__(self, choose: Callable[[str], None]) -> None:
-        super().__init__()
-        self._choose, self._shown = choose, ""
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.textActivated.connect(self._picked)
-
-    def offer(self, names: list[str], current: str, tips: list[str] | None = None) -> None:
-        self._shown = current
-        self.clear()
-        self.addItems(names if current in names else [current, *names])
-        self.setCurrentText(current)
-        for index, tip in enumerate(tips or ()):
-            self.setItemData(index, plain_tip(tip), Qt.ItemDataRole.ToolTipRole)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        # Scrolling the panel must not change the scenario.
-        event.ignore()
-
-    def _picked(self, name: str) -> None:
-        if name != self._shown:
-            self._choose(name)
-
-
-class _Number(QSpinBox):
-    def __init__(self, least: int, most: int, changed: Callable[[], None], unit: str = "") -> None:
-        super().__init__(maximum=most, suffix=unit, keyboardTracking=False)
-        self.setMinimum(least)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.valueChanged.connect(changed)
-
-    def show_value(self, value: int) -> None:
-        with QSignalBlocker(self):
-            self.setValue(value)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.hasFocus():
-            super().wheelEvent(event)
-        else:
-            event.ignore()
 
 
 def _yard_share(setup: Setup) -> float:

@@ -48,7 +48,8 @@ class Inputs:
 
         def edit(dialog: ManifestDialog, setup: Setup) -> Setup:
             setup = with_scenario(with_fixed_load(setup, dialog.containers()), name=path.stem)
-            return _from_file(setup, manifest=path)
+            sources = replace(setup.sources, manifest=path.absolute(), choices=dialog.choices())
+            return replace(setup, sources=sources)
 
         layout = self._document.setup.scenario.layout
         return self._ask("Open Manifest", ManifestDialog(path, layout, self._window), edit)

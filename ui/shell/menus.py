@@ -26,7 +26,7 @@ class MenuBar(QMenuBar):
         self._menus: dict[str, list[tuple[QMenu, list[QAction]]]] = {}
         self._recent = QMenu("Open &Recent", self)
         self._recent.aboutToShow.connect(self._list_recent)
-        self._examples = QMenu("Open Exa&mple", self)
+        self._examples = QMenu("Open E&xample", self)
         for title, path in examples().items():
             opens = partial(window.files.open_example, path)
             self._examples.addAction(action(self._examples, menu_text(title), opens))
@@ -40,7 +40,7 @@ class MenuBar(QMenuBar):
         own = {title.replace("&", ""): entries for title, entries in offered.items()}
         return {
             "&File": [
-                *(do.new, do.open, self._recent, self._examples, None),
+                *(do.new, do.open, do.open_manifest, self._recent, self._examples, None),
                 *(do.save, do.save_as, do.save_scenario, None),
                 *(*own.pop("File", ()), None, do.quit),
             ],

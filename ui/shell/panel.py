@@ -11,7 +11,7 @@ from .form import ScenarioForm
 from .inputs import Inputs
 from .verdict import Verdict
 
-_WIDTH_IN_LINES = 17
+_WIDTH_IN_LINES = 16
 
 
 class ScenarioPanel(QFrame):
@@ -25,15 +25,17 @@ class ScenarioPanel(QFrame):
         self.optimise_button = tool_button(commands.optimise, primary=True)
         self.stop_button = tool_button(commands.stop, text=True)
 
+        captions = label("Search", "heading"), label("kWh by generation", "hint")
         content = QFrame()
         content.setProperty("role", "panel")
         column = QVBoxLayout(content, spacing=6)
         column.setContentsMargins(10, 4, 8, 6)
         column.addLayout(_row(label("Scenario", "heading"), None, tool_button(commands.fold_panel)))
         column.addWidget(self.form)
+        column.addSpacing(2)
         column.addLayout(_row(self.optimise_button, self.stop_button, None))
         column.addWidget(self.verdict)
-        column.addLayout(_row(label("Search", "heading"), None, tool_button(commands.race)))
+        column.addLayout(_row(*captions, None, tool_button(commands.race)))
         column.addWidget(self.convergence, 100)
         column.addStretch(1)
 

@@ -45,6 +45,8 @@ class Settings:
         return settings
 
     def save(self) -> None:
+        # Another window may have used files since this one read the list.
+        self.recent = _newest(*self.recent, *self.load().recent)
         try:
             make_folder(_path().parent)
             write_text(_path(), json.dumps({"version": VERSION, **asdict(self)}, indent=2))
@@ -52,7 +54,11 @@ class Settings:
             _log.info("The settings are not kept. %s", error)
 
     def add_recent(self, path: Path) -> None:
-        self.recent = list(dict.fromkeys([str(path.absolute()), *self.recent]))[:MOST_RECENT]
+        self.recent = _newest(str(path.absolute()), *self.recent)
+
+
+def _newest(*names: str) -> list[str]:
+    return list(dict.fromkeys(names))[:MOST_RECENT]
 
 
 def _path() -> Path:

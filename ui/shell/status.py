@@ -57,7 +57,7 @@ class StatusLine(QStatusBar):
         elif document.plan is None:
             text = "No plan yet"
         elif document.stale:
-            text = "The plan is stale"
+            text = "The plan is out of date"
         else:
             text = f"Plan: {document.plan.energy_kwh:,.1f} kWh"
         self._state.setText(text)

@@ -13,7 +13,7 @@ from ..solving import SEARCHING
 from ..tasks import Task
 from ..widgets import label, set_role
 
-STALE = "Stale: the plan was made before these changes. Optimise to bring it up to date."
+STALE = "The plan is out of date. Optimise to take in these changes."
 
 
 class Verdict(QWidget):
@@ -23,12 +23,11 @@ class Verdict(QWidget):
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedHeight(5)
         self.state = label(wrap=True)
-        self.energy = label(role="figure")
         self.late = label(role="error", wrap=True)
         self.claims = label(wrap=True)
         column = QVBoxLayout(self, spacing=4)
         column.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.progress, self.state, self.energy, self.late, self.claims):
+        for widget in (self.progress, self.state, self.late, self.claims):
             column.addWidget(widget)
 
         self._check = Task(self)
@@ -40,21 +39,20 @@ class Verdict(QWidget):
         self._show_plan()
 
     def _show_plan(self) -> None:
-        energy = late = claims = ""
+        late = claims = ""
         if plan := self._document.plan:
             found = figures(plan)
-            energy, late = f"{found.energy_kwh:,.1f} kWh", found.late_sentence
+            late = found.late_sentence and f"{found.late_sentence} {found.bottleneck}"
             rule = found.rule_sentence or "This is the hand rule's plan."
-            claims = f"{rule} {found.bound_sentence}".strip()
-        for widget, text in ((self.energy, energy), (self.late, late), (self.claims, claims)):
-            _say(widget, text)
+            claims = f"{rule}\n{found.bound_sentence}".strip()
+        _say(self.late, late)
+        _say(self.claims, claims)
         self._show_state()
 
     def _show_state(self) -> None:
         document = self._document
         self._check.cancel()
-        for widget in (self.energy, self.claims):
-            widget.setEnabled(not document.stale)
+        self.claims.setEnabled(not document.stale)
         if document.busy:
             if self.progress.isHidden():
                 self._show_progress(SEARCHING)

@@ -71,7 +71,9 @@ class MainWindow(QMainWindow):
         document.workspace_requested.connect(self.show_workspace)
         self.pages.shown.connect(self._arrange)
         self.files.changed.connect(self._show_title)
-        for speaker in (self.pages, self.files, self.recovery):
+        if self._remembers:
+            self.files.used.connect(self.settings.save)
+        for speaker in (self.pages, self.files, self.recovery, self.panel.form):
             speaker.status.connect(self.status.say)
         Folder.last = Path(self.settings.folder)
         self.setAcceptDrops(True)
