@@ -72,7 +72,6 @@ class Canvas(MapView):
         self.setFocus()
         self._show_hint()
         self.tool_changed.emit()
-        self.status.emit(tool.hint)
 
     def show_findings(self, findings: Sequence[Finding]) -> None:
         self._findings = findings

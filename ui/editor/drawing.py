@@ -59,7 +59,8 @@ class Drawing(QObject):
         # The layout as opened or last saved, against which costs are compared.
         self.baseline = layout
         self.undo_stack = QUndoStack(self, undoLimit=UNDO_STEPS)
-        self._never_saved = False
+        # Whether even the baseline is work that no file holds, as after an import.
+        self.is_new = False
         self._picker: Picker | None = None
 
     @property
@@ -71,19 +72,23 @@ class Drawing(QObject):
         return self.preview or self.draft
 
     @property
+    def title(self) -> str:
+        return self.path.stem if self.path else self.layout.name or "Untitled"
+
+    @property
     def modified(self) -> bool:
-        return self._never_saved or self.layout != self.baseline
+        return self.is_new or self.layout != self.baseline
 
     def open(self, layout: Layout, path: Path | None = None, *, unsaved: bool = False) -> None:
         self.undo_stack.clear()
         self.draft, self.baseline, self.path = Draft(layout), layout, path
-        self.preview, self.vertex, self._picker, self._never_saved = None, None, None, unsaved
+        self.preview, self.vertex, self._picker, self.is_new = None, None, None, unsaved
         self.opened.emit()
         self.changed.emit()
         self.selection_changed.emit()
 
     def mark_saved(self, path: Path) -> None:
-        self.baseline, self.path, self._never_saved = self.layout, path, False
+        self.baseline, self.path, self.is_new = self.layout, path, False
         self.saved.emit()
 
     def commit(self, draft: Draft, text: str, *, extend: bool = False) -> None:
@@ -107,6 +112,12 @@ class Drawing(QObject):
         self.options, self._picker = replace(self.options, **changes), None
         self.select(self.draft.selected)
         self.options_changed.emit()
+
+    def open_layers(self, layers: set[Layer]) -> None:
+        """Show and unlock these, since something is about to be drawn on them."""
+        hidden, locked = self.options.hidden, self.options.locked
+        if layers & (hidden | locked):
+            self.set_options(hidden=hidden - layers, locked=locked - layers)
 
     def reshaper(self) -> Reshaper:
         locked = self.options.kinds_in(self.options.locked)

@@ -62,7 +62,7 @@ def paint_outlines(pen: Pen, features: Sequence[Feature], opacity: float = 1.0) 
 
 
 def paint_preview(pen: Pen, before: Layout, after: Layout) -> None:
-    """Fade what a drag has moved, and sketch it in its new place. The ground is not painted anew."""
+    """Fade what a drag has moved, and sketch it in its new place. The ground stays as it is."""
     old, new = set(map(id, before.features)), set(map(id, after.features))
     for feature in [each for each in before.features if id(each) not in new][:_MOST_MARKS]:
         _sketch(pen, feature, "apron", 0.75)

@@ -56,10 +56,10 @@ class Reshaper:
     def move(self, dx_m: float, dy_m: float) -> Draft:
         return self._map(lambda points: points + np.array([dx_m, dy_m]))
 
-    def rotate(self, angle_deg: float) -> Draft:
-        """Turn anticlockwise."""
-        turn = rotation(angle_deg)
-        return self._map(lambda points: (points - self.centre) @ turn + self.centre)
+    def rotate(self, angle_deg: float, about: XY | None = None) -> Draft:
+        """Turn anticlockwise, by default about the centre."""
+        turn, pivot = rotation(angle_deg), about or self.centre
+        return self._map(lambda points: (points - pivot) @ turn + pivot)
 
     def resize(self, length_m: float, width_m: float) -> Draft:
         """Stretch the one selected outline, from the end at its hand-over or else its middle."""

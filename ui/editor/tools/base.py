@@ -46,6 +46,10 @@ class Tool:
         """Whether something is half done, which Esc would cancel."""
         return False
 
+    def advice(self) -> str:
+        """How to go on from here."""
+        return self.hint
+
     def press(self, pointer: Pointer) -> None:
         pass
 

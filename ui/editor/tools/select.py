@@ -27,10 +27,7 @@ _MOST_HANDLES = 2000
 
 
 class SelectTool(Tool):
-    hint = (
-        "Drag a feature to move it, or drag a box on open ground to select. "
-        "Shift adds to the selection, Ctrl bypasses snapping, and the right button pans."
-    )
+    hint = "Drag a feature to see what moving it costs. The wheel zooms, and the right button pans."
     cursor = Qt.CursorShape.ArrowCursor
 
     def __init__(self, canvas: "Canvas") -> None:
@@ -44,6 +41,15 @@ class SelectTool(Tool):
     @property
     def busy(self) -> bool:
         return self._pressed is not None
+
+    def advice(self) -> str:
+        if self.drawing.vertex is not None:
+            return "Drag the vertex, or type its place. Delete removes it. Ctrl bypasses snapping."
+        if len(self._handles()):
+            return "Squares reshape, and the knob turns. Double-click an edge to add a vertex."
+        if self.drawing.draft.selected:
+            return "Drag to move, or nudge with the arrow keys. Shift and a click select more."
+        return self.hint
 
     def press(self, pointer: Pointer) -> None:
         self._pressed, self._on_click, self._hovered = pointer, None, []

@@ -1,0 +1,151 @@
+"""Where the editor's layout comes from and goes to: files, templates, imports and exports."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QDialog, QWidget
+
+from railtwin.base.errors import InputError
+from railtwin.layout.edits.draft import Draft
+from railtwin.layout.geodesy import origin_of
+from railtwin.layout.geojson import (
+    ForeignFileError,
+    layout_from_json,
+    layout_to_json,
+    read_layout,
+    write_layout,
+)
+from railtwin.layout.model import Layout
+
+from ..tasks import run_with_progress
+from ..widgets import ask_open_path, ask_save_path, may_discard, show_error
+from .drawing import Drawing
+
+if TYPE_CHECKING:
+    from ..layout_dialogs.importing import ImportDialog
+    from ..layout_dialogs.template import TemplateDialog
+
+_LAYOUTS = "Layouts (*.geojson *.json)"
+_DRAWINGS = "Drawings and maps (*.dxf *.geojson *.json);;All files (*)"
+# By suffix: the menu entry, and the file dialog's filter.
+EXPORTS = {
+    ".dxf": ("&DXF for CAD…", "DXF drawings (*.dxf)"),
+    ".svg": ("&SVG for Documents…", "SVG pictures (*.svg)"),
+    ".geojson": ("&GeoJSON in WGS84 for QGIS…", "GeoJSON maps (*.geojson)"),
+}
+
+
+class LayoutFiles(QObject):
+    status = Signal(str)
+    # An export needs the origin, which the layout does not have.
+    origin_wanted = Signal()
+
+    def __init__(self, drawing: Drawing, page: QWidget) -> None:
+        super().__init__(page)
+        self._drawing, self._page = drawing, page
+
+    def may_replace(self) -> bool:
+        return not self._drawing.modified or may_discard(self._page, "the layout", self.save)
+
+    def new(self) -> None:
+        if self.may_replace():
+            self._drawing.open(Layout())
+
+    def new_from_template(self) -> None:
+        from ..layout_dialogs.template import TemplateDialog
+
+        self._take_from(TemplateDialog(self._page), unsaved=False)
+
+    def ask_and_open(self) -> None:
+        if path := ask_open_path(self._page, "Open Layout", f"{_LAYOUTS};;{_DRAWINGS}"):
+            self.open(path)
+
+    def open(self, path: Path) -> None:
+        """A drawing or a map is imported."""
+        try:
+            layout, edited = read_layout(path), self._drawing.modified
+            if self.may_replace():
+                # Read again, as the user may just have saved the edits into this very file.
+                self._drawing.open(read_layout(path) if edited else layout, path.absolute())
+        except ForeignFileError:
+            self._import(path)
+        except InputError as error:
+            show_error(self._page, error)
+
+    def ask_and_import(self) -> None:
+        if path := ask_open_path(self._page, "Import a Drawing or a Map", _DRAWINGS):
+            self._import(path)
+
+    def save(self, *, ask: bool = False) -> bool:
+        drawing, path = self._drawing, self._drawing.path
+        if ask or not path:
+            path = ask_save_path(self._page, "Save Layout", _LAYOUTS, self._suggestion(".geojson"))
+        if not path:
+            return False
+        try:
+            write_layout(drawing.layout, path)
+        except InputError as error:
+            show_error(self._page, error)
+            return False
+        drawing.mark_saved(path.absolute())
+        self.status.emit(f"Saved {path}")
+        return True
+
+    def export(self, suffix: str) -> None:
+        from railtwin.layout.exports import export_layout
+
+        layout, is_map = self._drawing.layout, suffix == ".geojson"
+        if is_map and not origin_of(layout):
+            self.origin_wanted.emit()
+            return
+        name = self._suggestion(f"-wgs84{suffix}" if is_map else suffix)
+        if path := ask_save_path(self._page, "Export Layout", EXPORTS[suffix][1], name):
+            self.write(partial(export_layout, layout), path)
+
+    def write(self, writer: Callable[[Path], None], path: Path) -> None:
+        """Export in the background."""
+        run_with_progress(
+            self._page,
+            f"Writing {path.name}…",
+            lambda *_: writer(path),
+            lambda _: self.status.emit(f"Exported {path}"),
+        )
+
+    def snapshot(self) -> Callable[[], Any]:
+        drawing = self._drawing
+        layout, saved, path, never = drawing.layout, drawing.baseline, drawing.path, drawing.is_new
+        return lambda: {
+            "layout": layout_to_json(layout),
+            "saved": layout_to_json(saved),
+            "source": layout.source,
+            "path": str(path or ""),
+            "new": never,
+        }
+
+    def restore(self, data: Any) -> None:
+        """The recovered edits are one step, which Undo takes back to the saved layout."""
+        given = data if isinstance(data, dict) else {}
+        source, path = str(given.get("source", "")), str(given.get("path", ""))
+        layout, saved = (
+            replace(layout_from_json(given.get(key)), source=source) for key in ("layout", "saved")
+        )
+        self._drawing.open(saved, Path(path) if path else None, unsaved=bool(given.get("new")))
+        self._drawing.commit(Draft(layout), "Recovered Edits")
+
+    def _suggestion(self, ending: str) -> Path | str:
+        path = self._drawing.path
+        return path.with_name(path.stem + ending) if path else self._drawing.title + ending
+
+    def _import(self, path: Path) -> None:
+        from ..layout_dialogs.importing import ImportDialog
+
+        self._take_from(ImportDialog(path, self._page), unsaved=True)
+
+    def _take_from(self, dialog: "TemplateDialog | ImportDialog", *, unsaved: bool) -> None:
+        if dialog.exec() == QDialog.DialogCode.Accepted and self.may_replace():
+            self._drawing.open(dialog.result_layout(), unsaved=unsaved)
+        dialog.deleteLater()

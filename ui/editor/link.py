@@ -1,0 +1,97 @@
+"""Keeping the editor's layout and the scenario's in step."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from railtwin.base.errors import InputError
+from railtwin.layout.geojson import read_layout
+from railtwin.layout.model import Layout
+from railtwin.scenario.setup import Setup
+
+from ..document import Document
+from ..setups import with_layout
+from .drawing import Drawing
+
+
+class Link(QObject):
+    """Each workable layout goes into the scenario, which makes its plan stale.
+
+    If the scenario gets another layout, the editor opens that. With unsaved edits it does not:
+    the two are then `parted`, until the user chooses one.
+    """
+
+    # `setup` or `parted` has changed.
+    changed = Signal()
+
+    def __init__(self, drawing: Drawing, document: Document) -> None:
+        super().__init__(drawing)
+        self._drawing, self._document = drawing, document
+        # The scenario as the user last set it. Each layout is fitted to this and not to its
+        # predecessor, so boxes that a short track has dropped come back with an undo.
+        self.setup = document.setup
+        self.parted = False
+        self._seen = document.setup.scenario.layout
+        self._own_step: Setup | None = None
+        self._pushing = False
+        document.setup_changed.connect(self._follow)
+        drawing.opened.connect(self._join)
+        self.take_scenarios()
+
+    def take_scenarios(self) -> None:
+        """Open the scenario's layout in the editor."""
+        setup = self._document.setup
+        self._drawing.open(setup.scenario.layout, _file_of(setup))
+
+    def offer(self, layout: Layout) -> None:
+        if not self.parted and layout != self._document.setup.scenario.layout:
+            self._push(with_layout(self.setup, layout))
+
+    def impose(self, setup: Setup) -> None:
+        """Make this the scenario, also if the two had parted."""
+        self._push(setup)
+        self._join()
+
+    def _push(self, setup: Setup) -> None:
+        document, stack = self._document, self._document.undo_stack
+        self._pushing = True
+        try:
+            # A run of edits is one step of the scenario's, or they would crowd out its plans.
+            if document.setup is self._own_step and stack.undoText() == "Change Layout":
+                stack.undo()
+            sources = replace(setup.sources, layout=self._drawing.path)
+            self._own_step = replace(setup, sources=sources)
+            document.set_setup(self._own_step, "Change Layout")
+        finally:
+            self._pushing = False
+        self._seen = document.setup.scenario.layout
+
+    def _join(self) -> None:
+        if self.parted:
+            self.parted = False
+            self.changed.emit()
+
+    def _follow(self) -> None:
+        setup, drawing = self._document.setup, self._drawing
+        layout = setup.scenario.layout
+        if self._pushing or (setup == self._own_step and layout == self._seen):
+            return
+        self.setup, self._own_step = setup, None
+        other, self._seen = layout != self._seen, layout
+        if layout == drawing.layout:
+            self.parted = False
+        elif other and drawing.modified:
+            self.parted = True
+        elif other:
+            self.take_scenarios()
+        self.changed.emit()
+
+
+def _file_of(setup: Setup) -> Path | None:
+    """The layout's file, if it still holds that layout. Save must not overwrite another."""
+    with suppress(InputError):
+        if (path := setup.sources.layout) and read_layout(path) == setup.scenario.layout:
+            return path
+    return None

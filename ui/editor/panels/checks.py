@@ -1,0 +1,65 @@
+"""The list of what is wrong with the layout."""
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from railtwin.layout.checks import Finding
+
+from ...theme import icon
+from ...widgets import Role, label, plain_tip, set_role
+from ..assessor import Assessor
+
+
+class ChecksPanel(QWidget):
+    # A finding was clicked, or reached with the keys.
+    chosen = Signal(object)
+
+    def __init__(self, assessor: Assessor) -> None:
+        super().__init__()
+        self._assessor = assessor
+        self.findings: list[Finding] = []
+        self.summary = label()
+        self._hint = label(role="hint", wrap=True)
+        self._hint.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._hint.setText("Lanes, routes, overlaps and names are checked after every edit.")
+        self.list = QListWidget(wordWrap=True, spacing=2, iconSize=QSize(16, 16))
+        self.list.setAccessibleName("Checks")
+        self.list.setStyleSheet("QListWidget { border: none; }")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.list.itemClicked.connect(self._choose)
+        self.list.itemActivated.connect(self._choose)
+        self.summary.setContentsMargins(12, 0, 12, 0)
+        self._hint.setContentsMargins(12, 0, 12, 0)
+        column = QVBoxLayout(self, spacing=4)
+        column.setContentsMargins(0, 8, 0, 0)
+        column.addWidget(self.summary)
+        column.addWidget(self._hint, 1)
+        column.addWidget(self.list, 1)
+        assessor.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        findings = self._assessor.shown.findings
+        errors = sum(each.severity == "error" for each in findings)
+        counts = ((errors, "error"), (len(findings) - errors, "warning"))
+        told = [f"{n} {word}{'s' * (n != 1)}" for n, word in counts if n]
+        role: Role = "error" if errors else "warning" if findings else "good"
+        if not findings and not self._assessor.shown.terminal:
+            told, role = ["under way…"], "hint"
+        self.summary.setText(f"Checks: {', '.join(told) or 'no faults'}")
+        set_role(self.summary, role)
+        self.list.setVisible(bool(findings))
+        self._hint.setVisible(not findings)
+        if list(map(str, findings)) != list(map(str, self.findings)):
+            self.list.clear()
+            for each in findings:
+                look = icon("error" if each.severity == "error" else "warning", each.severity)
+                item = QListWidgetItem(look, str(each), self.list)
+                item.setToolTip(plain_tip("Click to go there" if each.point else ""))
+        self.findings = findings
+
+    def _choose(self, item: QListWidgetItem) -> None:
+        self.chosen.emit(self.findings[self.list.row(item)])

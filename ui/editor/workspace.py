@@ -1,0 +1,210 @@
+"""The Layout workspace: the tools, the map, and beside it cost, properties and checks."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QShowEvent, QUndoStack
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from railtwin.layout.checks import Finding
+from railtwin.layout.model import Layout
+
+from ..document import Document
+from ..widgets import ask_save_path
+from ..workspace import Menus, Workspace
+from .assessor import Assessor
+from .canvas import Canvas
+from .commands import Commands
+from .drawing import Drawing
+from .files import LayoutFiles
+from .link import Link
+from .panels.bars import ToolPalette, TopBar, rule
+from .panels.checks import ChecksPanel
+from .panels.cost import CostPanel, drag_note
+from .panels.layers import LayersPanel
+from .panels.notice import HintLine, Notice
+from .panels.properties import PropertiesPanel
+from .panels.travel import TABLES, TravelPanel, write_table
+from .resolver import Resolver
+
+_SIDE_CHARS = 44
+
+
+class LayoutWorkspace(Workspace):
+    has_own_file = True
+
+    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
+        super().__init__(document, parent)
+        self.drawing = drawing = Drawing(Layout(), self)
+        self.link = Link(drawing, document)
+        self.assessor = Assessor(drawing, self.link)
+        self.resolver = Resolver(self.assessor, document)
+        self.files = LayoutFiles(drawing, self)
+        self.canvas = Canvas(drawing)
+        self.travel = TravelPanel(self.assessor, self.link)
+        self.commands = Commands(self)
+        self.cost = CostPanel(self.assessor, self.resolver)
+        self.properties = PropertiesPanel(drawing, self.commands)
+        self.layers = LayersPanel(drawing)
+        self.checks = ChecksPanel(self.assessor)
+        self.notice = Notice(self.canvas, self.link, document, self._edit_scenarios)
+        self._tabs = QTabWidget()
+        self._arrange()
+        self.setFocusProxy(self.canvas)
+
+        for speaker in (self.canvas, self.files):
+            speaker.status.connect(self.status)
+        for signal in (drawing.changed, drawing.saved):
+            signal.connect(self.edited)
+        self.assessor.changed.connect(self._show_appraisal)
+        self.canvas.underlay.failed.connect(self._tell)
+        self.files.origin_wanted.connect(self._ask_for_origin)
+        self.checks.chosen.connect(self._go_to)
+        self.properties.finished.connect(self.canvas.setFocus)
+        self.travel.route_chosen.connect(self._show_route)
+        self.travel.export_wanted.connect(self.export_table)
+        self.travel.close_wanted.connect(self.commands.table.toggle)
+        self._show_appraisal()
+
+    def menus(self) -> Menus:
+        return self.commands.menus()
+
+    def active_undo_stack(self) -> QUndoStack:
+        return self.drawing.undo_stack
+
+    def open_file(self, path: Path) -> None:
+        self.files.open(path)
+
+    def unsaved(self) -> str:
+        return "the layout" if self.drawing.modified else ""
+
+    def save(self, *, ask: bool = False) -> bool:
+        self.properties.take_typed()
+        return self.files.save(ask=ask)
+
+    def snapshot(self) -> Callable[[], Any]:
+        return self.files.snapshot()
+
+    def restore(self, data: Any) -> None:
+        self.files.restore(data)
+        self.canvas.fit()
+
+    def shut_down(self) -> None:
+        self.resolver.set_active(False)
+        self.assessor.stop()
+
+    def solve_and_replay(self) -> None:
+        """Show the plan of the background search, or else search for it in Replay."""
+        self.properties.take_typed()
+        appraisal = self.assessor.settle()
+        if not (setup := appraisal.setup):
+            reason = appraisal.notes[-1] if appraisal.notes else "Mend the errors under Checks."
+            self.status.emit(f"This layout cannot be solved yet. {reason}")
+            return
+        outcome = self.resolver.edited
+        self.link.impose(setup)
+        if outcome and outcome.plan and outcome.plan is not self.document.plan:
+            self.document.show_plan(outcome.plan, "Solve Layout")
+        else:
+            self.document.workspace_requested.emit("replay")
+            if not (outcome and outcome.plan):
+                self.document.optimise()
+        if appraisal.notes:
+            self.status.emit(" ".join(appraisal.notes))
+
+    def show_table(self, shown: bool) -> None:
+        self.travel.setVisible(shown)
+
+    def export_table(self) -> None:
+        self.assessor.settle()
+        if not (table := self.travel.whole_table()):
+            self.status.emit("There are no travel times until the errors under Checks are mended.")
+            return
+        name = f"{self.drawing.title} travel times.xlsx"
+        if path := ask_save_path(self, "Export Travel Times", TABLES, name):
+            self.files.write(partial(write_table, table), path)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.resolver.set_active(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.resolver.set_active(False)
+
+    def _arrange(self) -> None:
+        middle = QSplitter(Qt.Orientation.Vertical, objectName="table", childrenCollapsible=False)
+        middle.addWidget(_column(self.canvas, rule(), HintLine(self.canvas)))
+        middle.addWidget(self.travel)
+        middle.setStretchFactor(0, 1)
+        self.travel.hide()
+
+        self._tabs.addTab(self.properties, "Properties")
+        self._tabs.addTab(self.layers, "Layers")
+        lower = QSplitter(Qt.Orientation.Vertical, objectName="checks", childrenCollapsible=False)
+        lower.addWidget(self._tabs)
+        lower.addWidget(self.checks)
+        lower.setSizes([3000, 1500])
+        side = _column(self.cost, rule(), lower)
+        side.setFixedWidth(self.fontMetrics().averageCharWidth() * _SIDE_CHARS)
+
+        body = QWidget()
+        row = QHBoxLayout(body, spacing=0)
+        row.setContentsMargins(0, 0, 0, 0)
+        for widget in (ToolPalette(self.commands), rule(upright=True), middle):
+            row.addWidget(widget, widget is middle)
+        row.addWidget(rule(upright=True))
+        row.addWidget(side)
+        page = QVBoxLayout(self)
+        page.setContentsMargins(0, 0, 0, 0)
+        page.addWidget(_column(TopBar(self.commands, self.drawing), rule(), body))
+
+    def _show_appraisal(self) -> None:
+        shown = self.assessor.shown
+        self.canvas.show_findings(shown.findings)
+        self.canvas.show_cost(drag_note(self.assessor))
+
+    def _go_to(self, finding: Finding) -> None:
+        if not self.assessor.settled:
+            return
+        features = self.drawing.layout.features
+        self.drawing.open_layers({features[index].kind for index in finding.features[:1]})
+        if finding.point:
+            self.canvas.use_tool(self.canvas.select_tool)
+            self.drawing.select(finding.features[:1])
+            self.canvas.reveal(finding.point)
+        self.status.emit(finding.remedy)
+
+    def _show_route(self, start: tuple[float, float], end: tuple[float, float]) -> None:
+        tool = self.commands.route_tool
+        self.canvas.use_tool(tool)
+        tool.reset()
+        tool.add(start)
+        tool.add(end)
+        self.travel.setFocus()
+
+    def _edit_scenarios(self) -> None:
+        if self.files.may_replace():
+            self.link.take_scenarios()
+
+    def _ask_for_origin(self) -> None:
+        self.drawing.select(())
+        self._tabs.setCurrentWidget(self.properties)
+        self.properties.ask_for(
+            "Origin", "A map needs the origin: the latitude and longitude of the point x 0, y 0."
+        )
+
+    def _tell(self, error: Exception) -> None:
+        self.status.emit(str(error))
+
+
+def _column(*widgets: QWidget) -> QFrame:
+    """The widgets one above the other. Room to spare goes to those that can use it."""
+    frame = QFrame()
+    frame.setProperty("role", "panel")
+    column = QVBoxLayout(frame, spacing=0)
+    column.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        column.addWidget(widget, type(widget) in (Canvas, QSplitter, QWidget))
+    return frame
