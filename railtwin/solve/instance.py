@@ -148,7 +148,7 @@ class Instance:
             turns_s,
             np.array([len(starts_s) for starts_s in booked], np.int64),
             self._settled_times_s(),
-            np.array([(settled_kwh, 0, 0, 0)], tables.TALLY)[0],
+            np.array([(settled_kwh, 0, 0, 0, 0)], tables.TALLY)[0],
             np.zeros(2 * count + 1, tables.MOVE),
             np.zeros(2 * count + 1, tables.TIMING),
         )

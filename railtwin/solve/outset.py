@@ -28,7 +28,7 @@ class AgvAt:
 
 @dataclass(frozen=True)
 class Outset:
-    """`rows` are settled. `agvs` are those that can still work, and `gone` boxes are on their way."""
+    """`rows` are settled. `agvs` are those that can still work; `gone` boxes are under way."""
 
     cranes: tuple[CraneAt, ...]
     agvs: tuple[AgvAt, ...]

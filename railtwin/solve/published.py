@@ -8,6 +8,7 @@ from railtwin.base.arrays import Ints
 from railtwin.solve.instance import Instance
 from railtwin.solve.kernels.chance import new_dice
 from railtwin.solve.kernels.decode import decode
+from railtwin.solve.kernels.jit import load
 from railtwin.solve.kernels.population import Population, new_population
 from railtwin.solve.kernels.published import iga_generation, scga_generation
 from railtwin.solve.kernels.simulate import keep_moves
@@ -22,7 +23,7 @@ Generation = Callable[[Problem, State, State, Population, Record, bool], int]
 
 
 def scga(instance: Instance, seed: int, watch: Watch, *, crane_waits: bool = True) -> Schedule:
-    """Section 3. Without `crane_waits`, a box whose AGV is not there goes to the buffer (Eq. 15)."""
+    """Section 3. Without `crane_waits`, a box whose AGV is not there is buffered (Eq. 15)."""
     genes = _random_orders(instance, np.random.default_rng(abs(seed)))[:, None, :]
     population = new_population(genes.copy(), POPULATION - POPULATION // 10)
     return _evolve(instance, population, scga_generation, seed, watch, crane_waits, PATIENCE)
@@ -54,10 +55,13 @@ def _evolve(
     patience: int,
 ) -> Schedule:
     problem, start, state = instance.problem, instance.start, instance.new_state()
+    dice = new_dice(seed)
+    load(decode, problem, start, state, population.genes[0], crane_waits)
+    load(breed, problem, start, state, population, dice, crane_waits)
+    watch.start()
     population.cost[:] = [decode(problem, start, state, g, crane_waits) for g in population.genes]
     population.rank[:] = np.argsort(population.cost, kind="stable")
     watch.evaluations += POPULATION
-    dice = new_dice(seed)
     best, best_kwh, gained_at = population.genes[0], np.inf, 0
     for generation in range(GENERATIONS + 1):
         if generation:

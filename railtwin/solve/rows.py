@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -84,7 +85,7 @@ def _move_rows(instance: Instance, state: State, maker: RowMaker) -> Iterator[Ro
     agv_places = [agv.place for agv in instance.outset.agvs]
     made = zip(state.moves[:count].tolist(), state.timings[:count].tolist(), strict=True)
     for (box, crane, agv, handover), timing in made:
-        begin_s, take_s, set_s, free_s, leave_s, bay_s, arrive_s, serve_s, rehandled = timing
+        begin_s, take_s, set_s, free_s, leave_s, bay_s, arrive_s, serve_s, _, rehandled = timing
         name, unit = instance.containers[box].name, crane_name(crane)
         spot = maker.rail_path(float(boxes["rail_m"][box]))
         if rehandled:
@@ -114,7 +115,7 @@ def _move_rows(instance: Instance, state: State, maker: RowMaker) -> Iterator[Ro
 def _with_waits(timeline: Timeline, maker: RowMaker) -> Iterator[Row]:
     for unit, rows in timeline.by_unit.items():
         yield rows[0]
-        for before, row in zip(rows, rows[1:], strict=False):
+        for before, row in pairwise(rows):
             if row.group == "handover":
                 yield row
             elif row.start_s - before.end_s > EPSILON:

@@ -31,7 +31,7 @@ def rule_schedule(instance: Instance) -> Schedule:
 
 
 def equal_zones(instance: Instance) -> Ints:
-    """The first box of each crane's zone, and the end of the last: whole bays, equal lifting time."""
+    """The first box of each crane's zone, and the end of the last: whole bays, equal work."""
     machines, boxes = instance.problem.machines, instance.problem.boxes
     trolley_s = np.abs(boxes["track_m"] - boxes["lane_m"]) * machines.trolley_s_m
     cycle_s = 2 * (trolley_s + machines.lower_s + machines.hoist_s)

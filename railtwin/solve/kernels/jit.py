@@ -47,3 +47,9 @@ def inner(function: F) -> F:
 def inlined(function: F) -> F:
     """Like `inner`, for a step so small and frequent that the call would cost more than it."""
     return cast(F, numba.njit(forceinline=True, **_OPTIONS, **_UNWRAPPED)(function))
+
+
+def load(function: Callable[..., Any], *arguments: Any) -> None:
+    """Compile a kernel for arguments like these, or read it from disk, without running it."""
+    if not config.DISABLE_JIT:
+        cast(Any, function).compile(tuple(map(numba.typeof, arguments)))

@@ -1,4 +1,4 @@
-"""One generation of each of the paper's two algorithms. Each returns the decodings that it took."""
+"""One generation of each of the paper's two algorithms. Each returns its number of decodings."""
 
 from railtwin.base.arrays import Ints
 from railtwin.solve.kernels.chance import adaptive_rate, below, chaos, uniform

@@ -9,6 +9,7 @@ from railtwin.solve.kernels.jit import inlined, inner, kernel
 from railtwin.solve.kernels.rail import go_to_box, stand_by
 from railtwin.solve.kernels.tables import (
     EPSILON,
+    GIVEN_WEIGHT,
     GONE,
     IN_BUFFER,
     NEVER,
@@ -20,9 +21,9 @@ from railtwin.solve.kernels.tables import (
 )
 
 
-@inner
+@inlined
 def restart(start: State, s: State) -> None:
-    """Put `s` back to the problem's start."""
+    """Put `s` back to an earlier state. The runs and moves up to there must be in `s` already."""
     for i in range(len(s.cranes)):
         s.cranes[i] = start.cranes[i]
     for i in range(len(s.agvs)):
@@ -37,19 +38,19 @@ def restart(start: State, s: State) -> None:
             s.turns_s[i, turn] = start.turns_s[i, turn]
     for i in range(len(s.done_s)):
         s.done_s[i] = start.done_s[i]
-    s.tally.kwh = start.tally.kwh
-    s.tally.moves = 0
+    s.tally.kwh, s.tally.overdue = start.tally.kwh, start.tally.overdue
+    s.tally.moves = start.tally.moves
 
 
 @inlined
-def hold_back(s: State, on_s: Floats) -> None:
+def hold_back(start: State, s: State, on_s: Floats) -> None:
     """Keep machines that are off from starting before their time."""
     for i in range(len(s.cranes)):
         if not s.cranes[i].on:
-            s.cranes[i].free_s = max(s.cranes[i].free_s, on_s[i])
+            s.cranes[i].free_s = max(start.cranes[i].free_s, on_s[i])
     for i in range(len(s.agvs)):
         if not s.agvs[i].on:
-            s.agvs[i].free_s = max(s.agvs[i].free_s, on_s[len(s.cranes) + i])
+            s.agvs[i].free_s = max(start.agvs[i].free_s, on_s[len(s.cranes) + i])
 
 
 @inlined
@@ -110,6 +111,14 @@ def _book(p: Problem, s: State, handover: int, arrive_s: float) -> float:
 
 
 @inlined
+def _count_against(p: Problem, s: State, limit: int, done_s: float) -> None:
+    s.done_s[limit] = max(s.done_s[limit], done_s)
+    late_s = done_s - p.limits[limit].due_s
+    if late_s > EPSILON:
+        s.tally.overdue += (late_s * (GIVEN_WEIGHT if p.limits[limit].given else 1.0)) ** 4
+
+
+@inlined
 def _carry(p: Problem, s: State, box: int, agv: int, handover: int, lower_s: float) -> None:
     """The AGV's side of the move being made (Eq. 17-23). One that is off leaves just in time."""
     m, b, me, t = p.machines, p.boxes[box], s.agvs[agv], s.timings[s.tally.moves]
@@ -127,12 +136,12 @@ def _carry(p: Problem, s: State, box: int, agv: int, handover: int, lower_s: flo
         + p.handovers[handover].kwh
     )
     me.on, me.place, me.free_s = 1, handover, free_s
-    s.done_s[b.delivery_limit] = max(s.done_s[b.delivery_limit], free_s)
+    _count_against(p, s, b.delivery_limit, free_s)
 
 
 @inlined
 def make_move(p: Problem, s: State, box: int, crane: int, agv: int, handover: int) -> None:
-    """Lift a box onto an AGV or into the buffer (Eq. 12-16). A buffering that cannot be is skipped."""
+    """Lift a box onto an AGV or into the buffer (Eq. 12-16). Impossible buffering is skipped."""
     m, b, me, t = p.machines, p.boxes[box], s.cranes[crane], s.timings[s.tally.moves]
     from_train = s.where[box] == ON_TRAIN
     if agv == TO_BUFFER and not (from_train and s.room[b.bay] > 0):
@@ -156,7 +165,7 @@ def make_move(p: Problem, s: State, box: int, crane: int, agv: int, handover: in
     s.tally.kwh += (reach_s + rise_s) * m.crane_empty + carry_s * m.crane_loaded
 
     if from_train:
-        s.done_s[b.train_limit] = max(s.done_s[b.train_limit], t.set_s)
+        _count_against(p, s, b.train_limit, t.set_s)
     else:
         s.room[b.bay] += 1
     if agv == TO_BUFFER:
@@ -167,7 +176,14 @@ def make_move(p: Problem, s: State, box: int, crane: int, agv: int, handover: in
         _carry(p, s, box, agv, handover, lower_s)
     made = s.moves[s.tally.moves]
     made.box, made.crane, made.agv, made.handover = box, crane, agv, handover
+    t.kwh = s.tally.kwh
     s.tally.moves += 1
+
+
+@inner
+def move(p: Problem, s: State, box: int, crane: int, agv: int, handover: int) -> None:
+    """`make_move` as a call. Each inlined copy is faster, but adds seconds to the compiling."""
+    make_move(p, s, box, crane, agv, handover)
 
 
 @inlined
@@ -211,7 +227,7 @@ def nearest_free_handover(p: Problem, s: State, box: int, set_s: float) -> int:
 
 @inner
 def store(p: Problem, s: State, box: int, crane: int) -> None:
-    make_move(p, s, box, crane, TO_BUFFER, 0)
+    move(p, s, box, crane, TO_BUFFER, 0)
 
 
 @inner
@@ -219,7 +235,7 @@ def deliver(p: Problem, s: State, box: int, crane: int, agv: int) -> None:
     """Send a box to the nearest free hand-over."""
     lower_s = max(lowering_s(p, s, crane, box), agv_at_bay_s(p, s, agv, box))
     handover = nearest_free_handover(p, s, box, lower_s + p.machines.lower_s)
-    make_move(p, s, box, crane, agv, handover)
+    move(p, s, box, crane, agv, handover)
 
 
 @kernel
@@ -234,8 +250,8 @@ def keep_moves(s: State, schedule: Schedule) -> None:
 def replay(p: Problem, start: State, s: State, schedule: Schedule) -> None:
     """Run a whole schedule, leaving the outcome in `s`."""
     restart(start, s)
-    hold_back(s, schedule.on_s)
+    hold_back(start, s, schedule.on_s)
     for i in range(schedule.count[0]):
-        move = schedule.moves[i]
-        make_move(p, s, move.box, move.crane, move.agv, move.handover)
+        m = schedule.moves[i]
+        move(p, s, m.box, m.crane, m.agv, m.handover)
     finish(p, s)

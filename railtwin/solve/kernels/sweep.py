@@ -1,8 +1,7 @@
-"""Zone sweeps: the hand rule, and the variations on it from which `scga+` starts."""
+"""Zone sweeps: the hand rule, and what `scga+` shares with it."""
 
-import numpy as np
-
-from railtwin.solve.kernels.jit import inlined, inner, kernel
+from railtwin.base.arrays import Ints
+from railtwin.solve.kernels.jit import inlined, kernel
 from railtwin.solve.kernels.simulate import (
     at_bay_s,
     deliver,
@@ -20,31 +19,13 @@ from railtwin.solve.kernels.tables import (
     Record,
     State,
     Table,
+    record_type,
 )
 
 # A crane works boxes `first` to `end`. `at` and `step` are where it looks next and which way, and
 # it has nothing to do before `wake_s`. While the ship is away, it buffers only the boxes from
 # `store_first` to `store_end`. With `train_first` it leaves the buffer until its wagons are empty.
-ZONE = np.dtype(
-    (
-        np.record,
-        [("wake_s", "f8")]
-        + [
-            (name, "i4")
-            for name in [
-                "first",
-                "end",
-                "at",
-                "step",
-                "on_train",
-                "store_first",
-                "store_end",
-                "train_first",
-            ]
-        ],
-    ),
-    align=True,
-)
+ZONE = record_type("wake_s", "first end at step on_train store_first store_end train_first")
 
 
 @inlined
@@ -70,7 +51,7 @@ def workable_s(p: Problem, s: State, zone: Record, box: int) -> float:
     return float(max(b.train_s, b.ship_s))
 
 
-@inner
+@inlined
 def next_box(p: Problem, s: State, zones: Table) -> tuple[int, int, float]:
     """The crane that is free first, its next box and the time then; crane -1 when all is done."""
     while True:
@@ -102,7 +83,7 @@ def ship_is_away(p: Problem, s: State, crane: int, box: int, now_s: float) -> bo
 
 
 @kernel
-def hand_rule(p: Problem, start: State, s: State, zones: Table, cuts: np.ndarray) -> None:
+def hand_rule(p: Problem, start: State, s: State, zones: Table, cuts: Ints) -> None:
     """Sweep each zone from the quay end, with the earliest free AGV. The moves are left in `s`."""
     restart(start, s)
     for i in range(len(zones)):

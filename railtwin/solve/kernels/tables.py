@@ -17,14 +17,17 @@ EPSILON = 1e-6
 ON_TRAIN, IN_BUFFER, GONE = 0, 1, 2
 # A move's `agv` if it sets its box in the buffer.
 TO_BUFFER = -1
+# To a search, a second beyond the user's limit weighs as much as this many beyond a default one.
+GIVEN_WEIGHT = 10.0
 
 
-def _record(floats: str, ints: str = "") -> np.dtype[Any]:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in ints.split()]
+def record_type(floats: str, ints: str = "") -> np.dtype[Any]:
+    """A record with these fields, each list separated by spaces."""
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()]
     return np.dtype((np.record, fields), align=True)
 
 
-MACHINES = _record(
+MACHINES = record_type(
     "gantry_s_m trolley_s_m lower_s hoist_s rehandle_s gap_m "
     "crane_loaded crane_empty crane_travel crane_wait agv_loaded agv_empty agv_wait",
     "parking",
@@ -33,23 +36,24 @@ MACHINES = _record(
 # the train from `train_s` and go onto an AGV from `ship_s`. Cranes `first_crane` to `last_crane`
 # reach it, it may go to the hand-overs from `first_handover` to `last_handover`, and the two
 # limits are those that its unloading and its delivery count against.
-BOX = _record(
+BOX = record_type(
     "rail_m track_m lane_m buffer_m train_s ship_s",
     "bay place first_crane last_crane first_handover last_handover train_limit delivery_limit",
 )
-HANDOVER = _record("cycle_s stand_s kwh")
+HANDOVER = record_type("cycle_s stand_s kwh")
 # `given` is 1 for a limit from the user, and 0 for a default one.
-LIMIT = _record("due_s", "given")
-CRANE = _record("rail_m trolley_m free_s", "on runs")
-AGV = _record("free_s", "on place")
+LIMIT = record_type("due_s", "given")
+CRANE = record_type("rail_m trolley_m free_s", "on runs")
+AGV = record_type("free_s", "on place")
 # One run of a gantry. `box` is -1 for moving aside.
-RUN = _record("start_s from_m to_m", "box")
+RUN = record_type("start_s from_m to_m", "box")
 # One lift by a rail crane, and the trip that follows it. Every solver's result is a list of these.
-MOVE = _record("", "box crane agv handover")
+MOVE = record_type("", "box crane agv handover")
 # When the parts of a move happened: the crane began, took the box, set it down and was free; the
-# AGV left, reached the bay and reached the hand-over; the hand-over began.
-TIMING = _record("begin_s take_s set_s free_s leave_s bay_s arrive_s serve_s", "rehandled")
-TALLY = _record("kwh given_late_s default_late_s", "moves")
+# AGV left, reached the bay and reached the hand-over; the hand-over began. `kwh` is the sum so far.
+TIMING = record_type("begin_s take_s set_s free_s leave_s bay_s arrive_s serve_s kwh", "rehandled")
+# Lateness is summed over limits. `overdue` sums the fourth power of every box's lateness.
+TALLY = record_type("kwh given_late_s default_late_s overdue", "moves")
 
 
 class Problem(NamedTuple):

@@ -1,0 +1,70 @@
+"""The first stage of `scga+`: the paper's adaptive, chaotic evolution, applied to recipes."""
+
+from railtwin.base.arrays import Floats
+from railtwin.solve.kernels.chance import adaptive_rate, chaos, uniform
+from railtwin.solve.kernels.island import Island
+from railtwin.solve.kernels.jit import inner, kernel
+from railtwin.solve.kernels.population import (
+    CROSSOVER_RATES,
+    MUTATION_RATES,
+    fitness,
+    fitness_spread,
+    replace_all_but_elite,
+    select_parents,
+)
+from railtwin.solve.kernels.recipe import follow_recipe
+from railtwin.solve.kernels.tables import Problem, Record, State
+
+# The paper's mutation rate is for a chromosome. Here each gene mutates, at this multiple of it.
+_GENE_RATE = 2.0
+_FRESH_SHARE = 0.4
+_LONGEST_STEP = 0.3
+
+
+@inner
+def _draw(books: Record, dice: Record, orbit: int) -> float:
+    return chaos(dice, orbit) if books.chaotic else uniform(dice)
+
+
+@inner
+def _cross(a: Floats, b: Floats, at: float) -> None:
+    width = a.shape[1]
+    for i in range(1 + int(at * (a.size - 1)), a.size):
+        row, gene = i // width, i % width
+        a[row, gene], b[row, gene] = b[row, gene], a[row, gene]
+
+
+@inner
+def _mutate(island: Island, genes: Floats, rate: float) -> bool:
+    """Give some genes a fresh value from the logistic map, and move others a little."""
+    changed = False
+    for row in range(genes.shape[0]):
+        for i in range(genes.shape[1]):
+            if island.free_genes[row, i] and uniform(island.dice) < rate:
+                value = _draw(island.books, island.dice, 1)
+                if uniform(island.dice) > _FRESH_SHARE:
+                    step = (2 * value - 1) * _LONGEST_STEP * uniform(island.dice) ** 2
+                    value = min(max(genes[row, i] + step, 0.0), 1.0)
+                genes[row, i], changed = value, True
+    return changed
+
+
+@kernel
+def evolve(p: Problem, start: State, island: Island, work: float) -> None:
+    """Breed generations until the island has done this much work in all."""
+    pop, books, dice = island.population, island.books, island.dice
+    while books.work < work:
+        spread, crossed = fitness_spread(pop), False
+        select_parents(pop, dice)
+        for i in range(len(pop.children)):
+            fit = fitness(pop.child_cost[i]) if books.adaptive else spread[1]
+            if i % 2 == 0:
+                rate = adaptive_rate(fit, spread, CROSSOVER_RATES)
+                crossed = i + 1 < len(pop.children) and uniform(dice) < rate
+                if crossed:
+                    _cross(pop.children[i], pop.children[i + 1], _draw(books, dice, 0))
+            rate = _GENE_RATE * adaptive_rate(fit, spread, MUTATION_RATES)
+            if _mutate(island, pop.children[i], rate) or crossed:
+                pop.child_cost[i] = follow_recipe(p, start, island, pop.children[i])
+        replace_all_but_elite(pop)
+        books.work += pop.genes.size / 4
