@@ -1,6 +1,7 @@
 """Power and energy at any time, by group of machines and by activity, read from the timeline."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -23,22 +24,23 @@ _COLUMN = {channel: i for i, channel in enumerate(CHANNELS)} | {("crane", "rehan
 _INSTANT_S = 1e-3
 
 
+@cache
 def _columns(group: Group | None, activity: Activity | None) -> list[int]:
     return [i for i, (g, a) in enumerate(CHANNELS) if group in (None, g) and activity in (None, a)]
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """The meter at one instant. Both arrays follow CHANNELS."""
+    """The meter at one instant. Both lists follow CHANNELS."""
 
-    channel_kw: Floats
-    channel_kwh: Floats
+    channel_kw: list[float]
+    channel_kwh: list[float]
 
     def kw(self, group: Group | None = None, activity: Activity | None = None) -> float:
-        return float(self.channel_kw[_columns(group, activity)].sum())
+        return sum(self.channel_kw[i] for i in _columns(group, activity))
 
     def kwh(self, group: Group | None = None, activity: Activity | None = None) -> float:
-        return float(self.channel_kwh[_columns(group, activity)].sum())
+        return sum(self.channel_kwh[i] for i in _columns(group, activity))
 
 
 class Meter:
@@ -72,7 +74,8 @@ class Meter:
     def at(self, time_s: float) -> Reading:
         time_s = min(max(time_s, 0.0), self.times_s[-1])
         i = int(np.searchsorted(self.times_s, time_s, side="right")) - 1
-        return Reading(self._kw[i], self._kwh[i] + self._kw[i] * (time_s - self.times_s[i]) / 3600)
+        kwh = self._kwh[i] + self._kw[i] * (time_s - self.times_s[i]) / 3600
+        return Reading(self._kw[i].tolist(), kwh.tolist())
 
     def power_kw(self, group: Group | None = None, activity: Activity | None = None) -> Floats:
         """The power from each of `times_s` until the next."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -36,10 +37,15 @@ class Camera:
         cos, sin = self._turn()
         return QTransform(cos, -sin, -sin, -cos, *self.origin_px)
 
+    @cached_property
+    def matrix(self) -> Floats:
+        """`transform` without its shift, for rows of x and y."""
+        cos, sin = self._turn()
+        return np.array([[cos, -sin], [-sin, -cos]])
+
     def project(self, points: Floats) -> Floats:
         """`transform`, for an array whose last axis is x and y."""
-        cos, sin = self._turn()
-        return np.asarray(points @ np.array([[cos, -sin], [-sin, -cos]]) + self.origin_px)
+        return np.asarray(points @ self.matrix + self.origin_px)
 
     def to_screen(self, point: XY) -> QPointF:
         return self.transform.map(QPointF(*point))

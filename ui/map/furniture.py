@@ -4,15 +4,16 @@ import math
 from collections.abc import Sequence
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPolygonF
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPolygonF
 
 from railtwin.base.palette import Palette
 
 # A colour as `#rrggbb` and what it means.
 Legend = Sequence[tuple[str, str]]
 
-_PAD = 8
-_LONGEST_BAR_PX = 110
+PAD_PX = 8
+_SWATCH_PX = 8.0
+_LONGEST_BAR_PX = 100
 
 
 def scale_bar_m(px_per_m: float) -> float:
@@ -22,41 +23,65 @@ def scale_bar_m(px_per_m: float) -> float:
     return max(step * decade for step in (1, 2, 5) if step == 1 or step * decade <= most_m)
 
 
+def small_font(font: QFont) -> QFont:
+    """For all writing that lies on the map."""
+    made = QFont(font)
+    made.setPointSizeF(0.88 * font.pointSizeF())
+    return made
+
+
+def key_height_px(font: QFont, width_px: float, legend: Legend) -> float:
+    """How much of the map's foot the key covers at most, at any scale."""
+    entries = [("", "000 m", float(_LONGEST_BAR_PX)), *((*each, _SWATCH_PX) for each in legend)]
+    return _lay_out(QFontMetrics(small_font(font)), width_px, entries)[1].height() + PAD_PX / 2
+
+
 def paint_key(
     painter: QPainter, room: QRectF, palette: Palette, px_per_m: float, legend: Legend
 ) -> None:
     """The scale bar and then the legend, along the bottom, in as many lines as they need."""
+    painter.save()
+    painter.setFont(small_font(painter.font()))
     metrics = painter.fontMetrics()
     length_m = scale_bar_m(px_per_m)
     length = f"{length_m:g} m" if length_m < 1000 else f"{length_m / 1000:g} km"
-    entries = [("", length, length_m * px_per_m), *((*each, 10.0) for each in legend)]
-    line_px, x, line, right = metrics.height() + 2, 0.0, 0, 0.0
-    places = []
-    for _, text, mark_px in entries:
-        width = mark_px + 5 + metrics.horizontalAdvance(text)
-        if x and x + width > room.width() - 4 * _PAD:
-            x, line = 0.0, line + 1
-        places.append(QPointF(x, (line + 0.5) * line_px))
-        right, x = max(right, x + width), x + width + 12
-    card = QRectF(0, 0, right + 2 * _PAD, (line + 1) * line_px + 4)
-    card.moveBottomLeft(room.bottomLeft() + QPointF(_PAD, -_PAD / 2))
+    entries = [("", length, length_m * px_per_m), *((*each, _SWATCH_PX) for each in legend)]
+    places, card = _lay_out(metrics, room.width(), entries)
+    card.moveBottomLeft(room.bottomLeft() + QPointF(PAD_PX, -PAD_PX / 2))
     paint_card(painter, card, palette)
     painter.setPen(QColor(palette.text))
     for (colour, text, mark_px), place in zip(entries, places, strict=True):
-        at = card.topLeft() + QPointF(_PAD, 2) + place
+        at = card.topLeft() + place
         if colour:
-            painter.fillRect(QRectF(at.x(), at.y() - 5, mark_px, 10), QColor(colour))
+            painter.fillRect(QRectF(at.x(), at.y() - mark_px / 2, mark_px, mark_px), QColor(colour))
         else:
             corners = ((0, -3), (0, 3), (mark_px, 3), (mark_px, -3))
             painter.drawPolyline(QPolygonF([at + QPointF(*corner) for corner in corners]))
-        painter.drawText(at + QPointF(mark_px + 5, metrics.capHeight() / 2), text)
+        painter.drawText(at + QPointF(mark_px + 4, metrics.capHeight() / 2), text)
+    painter.restore()
+
+
+def _lay_out(
+    metrics: QFontMetrics, width_px: float, entries: Sequence[tuple[str, str, float]]
+) -> tuple[list[QPointF], QRectF]:
+    """Where on the card each entry (colour, text, its mark's width) starts, and the card."""
+    line_px, x, line, right = metrics.height() + 2, 0.0, 0, 0.0
+    places = []
+    for _, text, mark_px in entries:
+        width = round(mark_px) + 4 + metrics.horizontalAdvance(text)
+        if x and x + width > width_px - 4 * PAD_PX:
+            x, line = 0.0, line + 1
+        places.append(QPointF(PAD_PX + x, 2 + (line + 0.5) * line_px))
+        right, x = max(right, x + width), x + width + 10
+    return places, QRectF(0, 0, right + 2 * PAD_PX, (line + 1) * line_px + 4)
 
 
 def paint_hint(painter: QPainter, room: QRectF, palette: Palette, text: str) -> None:
     """A sentence on a card at the top."""
     flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
-    place = painter.boundingRect(room.adjusted(4 * _PAD, 2 * _PAD, -4 * _PAD, 0), flags, text)
-    paint_card(painter, place.adjusted(-1.5 * _PAD, -_PAD, 1.5 * _PAD, _PAD), palette)
+    inside = room.adjusted(4 * PAD_PX, 2 * PAD_PX, -4 * PAD_PX, 0)
+    place = painter.boundingRect(inside, flags, text)
+    paint_card(painter, place.adjusted(-1.5 * PAD_PX, -PAD_PX, 1.5 * PAD_PX, PAD_PX), palette)
     painter.setPen(QColor(palette.text))
     painter.drawText(place, flags, text)
 

@@ -75,8 +75,8 @@ class MapView(QWidget):
         """Show a layout, as its scenery or as the given shapes. Only the first one is fitted."""
         first, self._layout = not self._layout.features, layout
         self.set_shapes(scenery(layout) if shapes is None else shapes)
-        if first and self._fitted:
-            self.fit()
+        if first:
+            self.refit()
 
     def set_shapes(self, shapes: Sequence[Shape]) -> None:
         self._ground = Ground(shapes)
@@ -131,7 +131,15 @@ class MapView(QWidget):
 
     def fit(self) -> None:
         """Show the whole layout, and keep doing so at any size until the view is moved."""
-        self.set_camera(fit_camera(self._layout, QRectF(self.rect())), fitted=True)
+        self.set_camera(self.fitting_camera(), fitted=True)
+
+    def fitting_camera(self) -> Camera:
+        return fit_camera(self._layout, QRectF(self.rect()))
+
+    def refit(self) -> None:
+        """Fit again, unless the view has been moved."""
+        if self._fitted:
+            self.fit()
 
     def look_like(self, other: "MapView") -> None:
         """Take over another map's view, or fit if that one is fitted."""

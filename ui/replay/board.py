@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from .charts.cranes import CraneChart
@@ -14,6 +15,7 @@ from .panels.events import EventList
 from .panels.figures import FigureList
 from .panels.inspector import Inspector
 from .panels.meter import MeterPanel
+from .panels.rule import Rule
 from .plan_map import PlanMap
 from .stage import Stage
 
@@ -45,9 +47,10 @@ class Board(QWidget):
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.meter)
         column.addWidget(self.tabs, 1)
-        row = QHBoxLayout(self, spacing=1)
+        row = QHBoxLayout(self, spacing=0)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(upright, 1)
+        row.addWidget(Rule(upright=True))
         row.addWidget(self._side)
         self.set_scale(1)
 
@@ -58,10 +61,16 @@ class Board(QWidget):
 
     def set_scale(self, scale: float) -> None:
         """Enlarge what is read from afar: the map's machines and names, the meter and the lists."""
-        self.map.enlarge = scale
         font = scaled_font(self.font(), scale)
-        for each in (self.map, self.meter.dial, self.meter.chart, self.events):
+        self.map.set_scale(font, scale)
+        for each in (self.meter.dial, self.meter.chart, self.events, self.figures, self.inspector):
             each.setFont(font)
-        self.map.redraw_ground()
         self.meter.chart.setFixedHeight(round(84 * scale**2))
-        self._side.setFixedWidth(self.meter.dial.sizeHint().width())
+        self._size_side()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._size_side()
+
+    def _size_side(self) -> None:
+        least_px = self.meter.dial.sizeHint().width()
+        self._side.setFixedWidth(round(min(max(0.2 * self.width(), least_px), 1.25 * least_px)))

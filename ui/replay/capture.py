@@ -1,4 +1,4 @@
-"""The replay as a stamped picture or a short animation. It needs no window, and any thread will do."""
+"""The replay as a stamped picture or a short animation. It needs no window, on any thread."""
 
 import threading
 from collections.abc import Iterator
@@ -17,13 +17,13 @@ from railtwin.plan.insight import Traffic
 from railtwin.plan.model import Plan
 
 from ..map.camera import Camera
-from ..map.furniture import paint_key
+from ..map.furniture import key_height_px, paint_key
 from ..map.ground import Ground
-from ..map.view import fit_camera
 from .paint import scaled_font, write
 from .reel import Reel
 from .scene.brush import Brush
-from .scene.overlays import paint_traffic, traffic_legend
+from .scene.card import ProgressCard
+from .scene.overlays import paint_meetings, paint_traffic, traffic_legend
 from .scene.scene import Scene
 
 ANIMATION_S = 10
@@ -40,6 +40,7 @@ class View:
     camera: Camera | None = None
     palette: Palette = LIGHT
     traffic: Traffic | None = None
+    card: bool = True
 
 
 def save_picture(plan: Plan, path: Path, at_min: float, view: View | None = None) -> None:
@@ -100,15 +101,17 @@ class _Studio:
         self._reel, self._view = Reel(plan), view
         self._scene = Scene(self._reel.motion)
         self._room = QRectF(0, _STAMP_PX, view.size.width(), view.size.height())
-        self._camera = (
-            view.camera.panned(QPointF(0, _STAMP_PX))
-            if view.camera
-            else fit_camera(plan.scenario.layout, self._room)
-        )
         size = QSize(view.size.width(), view.size.height() + _STAMP_PX)
         self._ground = QImage(size * sharpness, QImage.Format.Format_RGB32)
         self._ground.fill(QColor(view.palette.land))
-        self._sharpness = sharpness
+        self._sharpness, self._font = sharpness, QFont()
+        self._font.setPointSizeF(9.5)
+        self._card = ProgressCard(self._reel, self._font) if view.card else None
+        self._legend = [
+            *self._scene.legend(view.palette),
+            *(traffic_legend(view.traffic, view.palette) if view.traffic else ()),
+        ]
+        self._camera = view.camera.panned(QPointF(0, _STAMP_PX)) if view.camera else self._fit()
         with self._painter(self._ground) as painter:
             Ground(self._scene.ground()).paint(painter, self._camera, view.palette)
             if view.traffic:
@@ -118,32 +121,32 @@ class _Studio:
         image, palette, traffic = self._ground.copy(), self._view.palette, self._view.traffic
         time_s = min(max(time_s, 0), self._reel.end_s)
         with self._painter(image) as painter:
-            self._scene.paint(Brush(painter, self._camera, palette), self._reel.motion.at(time_s))
-            legend = [
-                *self._scene.legend(palette),
-                *(traffic_legend(traffic, palette) if traffic else ()),
-            ]
-            paint_key(painter, self._room, palette, self._camera.px_per_m, legend)
+            brush = Brush(painter, self._camera, palette)
+            self._scene.paint(brush, self._reel.motion.at(time_s))
+            if traffic:
+                paint_meetings(brush, traffic)
+            if self._card:
+                self._card.paint(painter, self._room, palette, time_s)
+            paint_key(painter, self._room, palette, self._camera.px_per_m, self._legend)
             self._stamp(painter, time_s)
         size, pixels = (image.width(), image.height()), bytes(image.constBits())
         return Image.frombytes("RGB", size, pixels, "raw", "BGRX", image.bytesPerLine())
+
+    def _fit(self) -> Camera:
+        room, card = self._room, self._card.place(self._room) if self._card else None
+        key_px = key_height_px(self._font, room.width(), self._legend)
+        return self._scene.fitting(room.adjusted(0, 0, 0, -key_px), self._font, card)
 
     def _painter(self, image: QImage) -> QPainter:
         painter = QPainter(image)
         painter.scale(self._sharpness, self._sharpness)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        font = QFont()
-        font.setPointSizeF(9.5 * 96 / image.logicalDpiY())
-        painter.setFont(font)
+        painter.setFont(self._font)
         return painter
 
     def _stamp(self, painter: QPainter, time_s: float) -> None:
-        palette, plan, width, y = (
-            self._view.palette,
-            self._reel.plan,
-            self._room.width(),
-            _STAMP_PX / 2,
-        )
+        palette, plan = self._view.palette, self._reel.plan
+        width, y = self._room.width(), _STAMP_PX / 2
         reading, font = self._reel.meter.at(time_s), painter.font()
         painter.fillRect(QRectF(0, 0, width, _STAMP_PX), QColor(palette.panel))
         done = QRectF(0, _STAMP_PX - 2, width * time_s / (self._reel.end_s or 1), 2)

@@ -55,6 +55,8 @@ class Commands:
         self.traffic = make(
             "Lane Traffi&c", page.show_traffic, "L", icon="traffic", tip=tip, checked=False
         )
+        tip = "Count the boxes off each train and into the ship, in the map's corner"
+        self.card = make("Trains and Ship &Board", page.show_card, "B", tip=tip, checked=True)
         self.charts = [
             make(text, page.arrange, keys, icon=name, checked=True)
             for text, keys, name in (
@@ -79,7 +81,15 @@ class Commands:
     def menus(self) -> Menus:
         return {
             "Edit": [self.find, self.deselect],
-            "View": [*self.zooms, self.fit, self.follow, None, self.traffic, *self.charts],
+            "View": [
+                *self.zooms,
+                self.fit,
+                self.follow,
+                None,
+                self.card,
+                self.traffic,
+                *self.charts,
+            ],
             "&Replay": [
                 *(self.play, *self.speeds, None, *self.steps, None),
                 *(self.previous_event, self.next_event),

@@ -83,7 +83,10 @@ class ExportMenu(QMenu):
     def _view(self) -> "View":
         from .capture import View
 
-        return View(self._map.size(), self._map.camera, theme().palette, self._map.traffic)
+        shown = self._map
+        # Behind the comparison the map has no view of its own, so the whole terminal is taken.
+        size, camera = (shown.size(), shown.camera) if shown.isVisible() else (View().size, None)
+        return View(size, camera, theme().palette, shown.traffic, shown.card is not None)
 
     def _export(self, what: str, kind: str, write: Writer) -> None:
         plan = self._map.stage.plan

@@ -42,6 +42,18 @@ def inspect(reel: Reel, subject: Subject, time_s: float) -> Inspection:
     return _inspect_unit(reel, subject.name, time_s)
 
 
+def waiting_now(reel: Reel, time_s: float) -> list[Row]:
+    """The waits under way, the longest so far first."""
+    rows = (row_at(reel, unit, time_s) for unit in reel.plan.timeline.by_unit)
+    return sorted((row for row in rows if row and row.activity == "wait"), key=lambda r: r.start_s)
+
+
+def row_at(reel: Reel, unit: str, time_s: float) -> Row | None:
+    rows = reel.plan.timeline.by_unit.get(unit, [])
+    i = bisect_right(rows, time_s, key=lambda row: row.end_s)
+    return rows[i] if i < len(rows) and rows[i].start_s <= time_s else None
+
+
 def route_of(reel: Reel, subject: Subject, time_s: float) -> list[XY]:
     """A box's trip; a machine's way from the start of its present move to the end of its job."""
     if subject.kind == "box":
@@ -64,7 +76,7 @@ def _from_now(reel: Reel, unit: str, time_s: float) -> Sequence[Row]:
 def _inspect_unit(reel: Reel, unit: str, time_s: float) -> Inspection:
     plan = reel.plan
     rows, ahead = plan.timeline.by_unit.get(unit, []), _from_now(reel, unit, time_s)
-    row = ahead[0] if ahead and ahead[0].start_s <= time_s else None
+    row = row_at(reel, unit, time_s)
     doing = _doing(reel, row) if row else _resting(reel, unit, ahead, time_s)
     if lost := [each for each in plan.outages if each.unit == unit and each.at_s <= time_s]:
         doing = f"Out of service since {reel.when(lost[0].at_s)}. {doing if row else ''}".strip()
@@ -172,7 +184,8 @@ def _inspect_box(reel: Reel, journey: Journey, time_s: float) -> Inspection:
 def _where(reel: Reel, journey: Journey, phase: Phase, time_s: float) -> str:
     box, times = journey.container, reel.plan.scenario.times
     if phase == Phase.AWAY:
-        return f"On its way: train {box.track} arrives at {reel.when(60 * times.arrival_min(box.track))}."
+        due = reel.when(60 * times.arrival_min(box.track))
+        return f"On its way: train {box.track} arrives at {due}."
     if phase >= Phase.HANDOVER:
         side = _side(reel, journey.handover)
         return f"Delivered to the {side} by {journey.handover} at {reel.when(journey.delivered_s)}."

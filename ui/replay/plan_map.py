@@ -1,7 +1,7 @@
 """The map with a plan moving on it, or before there is one, with the scenario at rest."""
 
-from PySide6.QtCore import QEvent, QPointF
-from PySide6.QtGui import QHelpEvent, QPainter
+from PySide6.QtCore import QEvent, QPointF, QRectF
+from PySide6.QtGui import QFont, QHelpEvent, QPainter
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from railtwin.base.errors import InputError
@@ -11,6 +11,8 @@ from railtwin.plan.state import Motion, State
 from railtwin.scenario.model import Scenario
 from railtwin.scenario.validate import validate
 
+from ..map.camera import Camera
+from ..map.furniture import key_height_px
 from ..map.view import MapView
 from ..tasks import Task
 from ..theme import theme
@@ -18,7 +20,8 @@ from ..widgets import plain_tip
 from .inspection import inspect, route_of
 from .reel import Subject
 from .scene.brush import Brush
-from .scene.overlays import paint_ring, paint_route, paint_traffic, traffic_legend
+from .scene.card import ProgressCard
+from .scene.overlays import paint_meetings, paint_ring, paint_route, paint_traffic, traffic_legend
 from .scene.scene import Scene
 from .stage import Stage
 
@@ -33,7 +36,8 @@ class PlanMap(MapView):
         self.stage = stage
         self.scene: Scene | None = None
         self.traffic: Traffic | None = None
-        self.enlarge = 1.0
+        self.card: ProgressCard | None = None
+        self._enlarge, self._wants_card = 1.0, True
         self.shown_layout: Layout | None = None
         self._following = self._wants_traffic = False
         self._counting = Task(self)
@@ -41,7 +45,7 @@ class PlanMap(MapView):
         stage.reel_changed.connect(self._show_reel)
         stage.playhead.moved.connect(self._refresh)
         stage.selection_changed.connect(self._refresh)
-        theme().changed.connect(self._show_legend)
+        theme().changed.connect(self._furnish)
         self.clicked.connect(self._select)
 
     def state(self) -> State | None:
@@ -56,6 +60,24 @@ class PlanMap(MapView):
             self._show(scenario.layout, None)
         else:
             self._show(scenario.layout, Scene(Motion.at_rest(scenario)))
+
+    def set_scale(self, font: QFont, enlarge: float) -> None:
+        """Larger writing and machines, for a screen that is read from afar."""
+        self.setFont(font)
+        self._enlarge = enlarge
+        self.redraw_ground()
+        self._furnish()
+
+    def show_card(self, on: bool) -> None:
+        self._wants_card = on
+        self._furnish()
+
+    def fitting_camera(self) -> Camera:
+        if not self.scene:
+            return super().fitting_camera()
+        room = QRectF(self.rect())
+        clear = room.adjusted(0, 0, 0, -key_height_px(self.font(), room.width(), self._legend))
+        return self.scene.fitting(clear, self.font(), self.card.place(room) if self.card else None)
 
     def set_following(self, on: bool) -> None:
         self._following = on
@@ -84,9 +106,14 @@ class PlanMap(MapView):
         brush, reel, selected = self._brush(painter), self.stage.reel, self.stage.selected
         if reel and selected:
             paint_route(brush, route_of(reel, selected, state.time_s))
-        self.scene.paint(brush, state)
+        self.scene.paint(brush, state, selected)
+        if self.traffic:
+            paint_meetings(brush, self.traffic)
         if selected:
-            paint_ring(brush, self.scene.point_of(state, selected), selected.name)
+            name = selected.name if selected.kind == "box" else ""
+            paint_ring(brush, self.scene.point_of(state, selected), name)
+        if self.card:
+            self.card.paint(painter, QRectF(self.rect()), brush.palette, state.time_s)
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
@@ -98,7 +125,7 @@ class PlanMap(MapView):
         return super().event(event)
 
     def _brush(self, painter: QPainter) -> Brush:
-        return Brush(painter, self.camera, theme().palette, self.enlarge)
+        return Brush(painter, self.camera, theme().palette, self._enlarge)
 
     def _subject_at(self, pixel: QPointF) -> Subject | None:
         if self.scene and (state := self.state()):
@@ -112,27 +139,31 @@ class PlanMap(MapView):
         if reel := self.stage.reel:
             self._show(reel.plan.scenario.layout, Scene(reel.motion))
         else:
-            self.scene = None
+            self.scene = self.card = None
         self.show_traffic(self._wants_traffic)
 
     def _show(self, layout: Layout, scene: Scene | None) -> None:
         if layout != self.shown_layout or bool(scene) != bool(self.scene):
             self.set_layout(layout, scene.ground() if scene else None)
-        if layout != self.shown_layout:
-            self.fit()
+        other = layout != self.shown_layout
         self.shown_layout, self.scene = layout, scene
-        self._show_legend()
+        self._furnish()
+        if other:
+            self.fit()
 
     def _take_traffic(self, traffic: Traffic | None) -> None:
         if traffic is not self.traffic:
             self.traffic = traffic
             self.redraw_ground()
-            self._show_legend()
+            self._furnish()
 
-    def _show_legend(self) -> None:
-        palette = theme().palette
+    def _furnish(self) -> None:
+        """The card and the legend, which a fitted view keeps clear of."""
+        palette, reel = theme().palette, self.stage.reel
+        self.card = ProgressCard(reel, self.font()) if reel and self._wants_card else None
         legend = list(self.scene.legend(palette)) if self.scene else []
         self.set_legend([*legend, *(traffic_legend(self.traffic, palette) if self.traffic else ())])
+        self.refit()
 
     def _refresh(self) -> None:
         if self._following:

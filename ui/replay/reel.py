@@ -11,6 +11,8 @@ from railtwin.plan.model import Plan
 from railtwin.plan.state import Motion
 from railtwin.scenario.clock import format_time
 
+from .tallies import Tally, tallies
+
 
 class Subject(NamedTuple):
     """What can be selected: a machine (crane, AGV or hand-over), or a box."""
@@ -38,6 +40,10 @@ class Reel:
     @cached_property
     def events(self) -> list[Event]:
         return events(self.plan)
+
+    @cached_property
+    def tallies(self) -> list[Tally]:
+        return tallies(self.plan)
 
     @property
     def end_s(self) -> float:

@@ -2,14 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
+    QCheckBox,
     QDialog,
     QDialogButtonBox,
     QGridLayout,
     QLabel,
-    QListWidget,
-    QListWidgetItem,
+    QScrollArea,
     QSpinBox,
     QVBoxLayout,
     QWidget,
@@ -22,6 +21,7 @@ from railtwin.solve.disruption import Disruption, disrupted
 from ..widgets import label
 from .reel import Reel
 
+_COLUMNS = 4
 _MOST_DELAY_MIN = 24 * 60
 # In place of a track's name.
 SHIP = ""
@@ -32,7 +32,7 @@ class ReplanDialog(QDialog):
         super().__init__(parent, windowTitle="Re-plan")
         self._reel, self.at_min = reel, at_min
         self.delays: dict[str, QSpinBox] = {}
-        self.machines = self._machine_list()
+        self.machines: dict[str, QCheckBox] = {}
         self.problem = label(role="error", wrap=True)
         self.problem.hide()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -49,7 +49,7 @@ class ReplanDialog(QDialog):
         column.addWidget(label("Comes later", "heading"))
         self._add_arrivals(column)
         column.addWidget(label("Drops out", "heading"))
-        column.addWidget(self.machines, 1)
+        column.addWidget(self._machine_grid(), 1)
         lost = "A lost AGV delivers its box and parks. A lost crane stays put and blocks the rail."
         column.addWidget(label(lost, "hint", wrap=True))
         column.addWidget(self.problem)
@@ -58,8 +58,9 @@ class ReplanDialog(QDialog):
 
     def disruption(self) -> Disruption:
         arrivals = {w: self._due_min(w) + f.value() for w, f in self.delays.items() if f.value()}
-        items = [self.machines.item(row) for row in range(self.machines.count())]
-        ticked = [each.text() for each in items if each.checkState() == Qt.CheckState.Checked]
+        ticked = [
+            unit for unit, box in self.machines.items() if box.isChecked() and box.isEnabled()
+        ]
         return Disruption(arrivals.pop(SHIP, None), arrivals, tuple(ticked))
 
     def accept(self) -> None:
@@ -77,7 +78,7 @@ class ReplanDialog(QDialog):
         for who in sorted((each.track for each in finishes(self._reel.plan)), key=bool):
             name = f"Train {who}" if who else "Ship"
             if not self._can_be_later(who):
-                begun.append(f"train {who}" if who else "the ship")
+                begun.append(who or "the ship")
                 continue
             field = QSpinBox(prefix="by ", suffix=" min", singleStep=5, accessibleName=name)
             field.setMaximum(_MOST_DELAY_MIN)
@@ -89,7 +90,7 @@ class ReplanDialog(QDialog):
             self.delays[who] = field
         column.addLayout(grid)
         if begun:
-            text = f"Work has begun on {', '.join(begun)}. To delay one, move the playhead back."
+            text = f"Work has begun on {', '.join(begun)}. To delay one, go back in time first."
             column.addWidget(label(text, "hint", wrap=True))
 
     def _due_min(self, who: str) -> float:
@@ -110,20 +111,20 @@ class ReplanDialog(QDialog):
         new = self._reel.when(60 * (self._due_min(who) + delay_min))
         where.setText(f"arrives at {new}, not {due}" if delay_min else f"due at {due}")
 
-    def _machine_list(self) -> QListWidget:
-        machines = QListWidget(accessibleName="Machines that drop out", uniformItemSizes=True)
-        machines.setFlow(QListWidget.Flow.LeftToRight)
-        machines.setWrapping(True)
-        machines.setResizeMode(QListWidget.ResizeMode.Adjust)
-        machines.setSpacing(2)
-        machines.setMinimumHeight(5 * self.fontMetrics().height())
-        gone = {outage.unit for outage in self._reel.plan.outages}
-        for unit, group in self._reel.motion.units.items():
-            if group != "handover":
-                item = QListWidgetItem(unit, machines)
-                item.setCheckState(
-                    Qt.CheckState.Checked if unit in gone else Qt.CheckState.Unchecked
-                )
-                if unit in gone:
-                    item.setFlags(Qt.ItemFlag.NoItemFlags)
-        return machines
+    def _machine_grid(self) -> QScrollArea:
+        """The cranes, and from a new line the AGVs. Those lost already stay ticked."""
+        holder, gone = QWidget(), {outage.unit for outage in self._reel.plan.outages}
+        grid, motion = QGridLayout(holder, spacing=6), self._reel.motion
+        grid.setContentsMargins(0, 0, 0, 0)
+        for group in (motion.cranes, motion.agvs):
+            first_row = grid.rowCount() if self.machines else 0
+            for i, unit in enumerate(motion.unit_names[group]):
+                box = self.machines[unit] = QCheckBox(unit)
+                box.setChecked(unit in gone)
+                box.setEnabled(unit not in gone)
+                grid.addWidget(box, first_row + i // _COLUMNS, i % _COLUMNS)
+        grid.setRowStretch(grid.rowCount(), 1)
+        area = QScrollArea(widgetResizable=True, accessibleName="Machines that drop out")
+        area.setWidget(holder)
+        area.setMinimumHeight(min(holder.sizeHint().height() + 4, 12 * self.fontMetrics().height()))
+        return area

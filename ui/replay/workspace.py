@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QAction, QHideEvent
+from PySide6.QtGui import QAction, QHideEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from railtwin.plan.figures import figures
@@ -20,6 +20,7 @@ from .exports import ExportMenu
 from .paint import scaled_font
 from .panels.figures import Headline
 from .panels.notice import Notice
+from .panels.rule import Rule
 from .panels.transport import Transport
 from .plan_map import PlanMap
 from .playhead import Playhead
@@ -29,6 +30,8 @@ from .stage import Stage
 
 _NO_PLAN = "Press Optimise (F5) to plan this shift, and watch it here."
 _COMING = "The first plan is on its way…"
+# On a narrower page, three charts side by side are too small to read.
+_THREE_CHARTS_PX = 1300
 _WALL_SCALE = 1.4
 # Close enough to tell one box from the next.
 _FOUND_PX_PER_M = 3.0
@@ -51,7 +54,7 @@ class ReplayWorkspace(Workspace):
             ]
         )
         self._before_replan: Plan | None = None
-        self._wall = False
+        self._wall = self._charts_chosen = False
         self._lay_out()
 
         document.plan_changed.connect(self._show_plan)
@@ -65,6 +68,8 @@ class ReplayWorkspace(Workspace):
         self.board.inspector.found.connect(self._go_to_found)
         for speaker in (self.exports, self.board.inspector):
             speaker.status.connect(self.status)
+        for each in self.commands.charts:
+            each.triggered.connect(self._keep_charts)
         self._show_plan()
         self._show_selection()
 
@@ -78,12 +83,18 @@ class ReplayWorkspace(Workspace):
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(self.headline, 1)
         row.addWidget(self._buttons)
-        column = QVBoxLayout(self, spacing=1)
+        column = QVBoxLayout(self, spacing=0)
         column.setContentsMargins(0, 0, 0, 0)
-        for widget, stretch in (
-            (top, 0), (self.notice, 0), (self.board, 1), (self.comparison, 1), (self.transport, 0)
-        ):  # fmt: skip
-            column.addWidget(widget, stretch)
+        for widget in (
+            top,
+            Rule(),
+            self.notice,
+            self.board,
+            self.comparison,
+            Rule(),
+            self.transport,
+        ):
+            column.addWidget(widget, int(widget in (self.board, self.comparison)))
         self.setFocusProxy(self.board.map)
         self.arrange()
 
@@ -116,6 +127,14 @@ class ReplayWorkspace(Workspace):
         if self.isHidden():
             self.pause()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        # The meter has a power chart too, so the large one gives way until the user says otherwise.
+        if not self._charts_chosen:
+            self.commands.charts[-1].setChecked(self.width() >= _THREE_CHARTS_PX)
+
+    def _keep_charts(self) -> None:
+        self._charts_chosen = True
+
     def arrange(self) -> None:
         comparing = self.commands.compare.isChecked()
         self.board.setVisible(not comparing)
@@ -125,7 +144,8 @@ class ReplayWorkspace(Workspace):
         )
         for each in self.commands.charts:
             each.setEnabled(not comparing and not self._wall)
-        self._buttons.setVisible(not self._wall)
+        for tools in (self._buttons, *self.transport.tools):
+            tools.setVisible(not self._wall)
 
     def _maps(self, *, shown: bool = False) -> list[PlanMap]:
         maps = [self.board.map, *(side.map for side in self.comparison.sides)]
@@ -145,6 +165,10 @@ class ReplayWorkspace(Workspace):
     def show_traffic(self, on: bool) -> None:
         for each in self._maps():
             each.show_traffic(on)
+
+    def show_card(self, on: bool) -> None:
+        for each in self._maps():
+            each.show_card(on)
 
     def set_following(self, on: bool) -> None:
         if on:

@@ -2,6 +2,7 @@
 
 The timeline lets AGVs stand on the same spot. Here they queue in line along the way they came, in
 the order in which they will leave, and those that are switched off stand in stalls of their own.
+On a wide two-way lane the empty ones keep right, and so pass the loaded ones and their queues.
 """
 
 import math
@@ -11,16 +12,23 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
+import shapely
 
 from railtwin.base.arrays import XY, Floats
+from railtwin.layout.model import Layout
+from railtwin.layout.network import JOIN_M
+from railtwin.layout.polyline import left_of
 from railtwin.plan.model import Plan
 from railtwin.plan.state.keyframes import Key, Keyframes
 from railtwin.plan.timeline import Row, agv_name
 
 QUEUE_SPACING_M = 19.0
 _MOVE_UP_S = 5.0
-# An AGV faces away from where it was this far back, which rounds its corners.
-_WHEELBASE_M = 8.0
+# An AGV faces away from where it was this far back, which rounds its corners. Towards a stop the
+# distance shrinks, so that it stands in line with its lane.
+_WHEELBASE_M, _STOPPED_M = 8.0, 0.25
+_ASIDE_M = 4.0
+_WIDE_LANE_M = 10.0
 # Over this distance it comes out of its stall onto the lane, and goes back in.
 _STALL_RUN_M = 25.0
 
@@ -40,6 +48,8 @@ class AgvCurves:
         curves = [_curves(rows, (parking[0], parking[1]), departures) for rows in units]
         self._driven_m = Keyframes([driven for driven, _ in curves])
         self._road = Keyframes([road for _, road in curves])
+        wide = _wide_legs(plan.scenario.layout, [row for rows in units for row in rows])
+        self._manner = Keyframes([_manner(rows, wide) for rows in units])
         self._total_m = np.array([road[-1][0] for _, road in curves])
         self._to_stall, self._stall_ahead = stalls[:, :2] - parking, stalls[:, 2:]
 
@@ -49,10 +59,37 @@ class AgvCurves:
         points = self._road.at(driven_m)
         from_stall_m = np.minimum(driven_m, self._total_m - driven_m)
         parked = np.clip(1 - from_stall_m / _STALL_RUN_M, 0, 1)[:, None]
-        ahead = points - self._road.at(driven_m - _WHEELBASE_M)
+        wheelbase_m, aside_m = self._manner.at(driven_m).T
+        ahead = (points - self._road.at(driven_m - wheelbase_m)) / wheelbase_m[:, None]
         # The small share keeps a direction at the instant at which an AGV turns back on itself.
-        ahead = ahead * (1 - parked) + self._stall_ahead * (parked * _WHEELBASE_M + 1e-6)
-        return np.hstack([points + parked * self._to_stall, ahead / np.hypot(*ahead.T)[:, None]])
+        ahead = ahead * (1 - parked) + self._stall_ahead * (parked + 1e-6)
+        ahead /= np.hypot(*ahead.T)[:, None]
+        points = points + parked * self._to_stall - left_of(ahead) * aside_m[:, None]
+        return np.concatenate([points, ahead], axis=1)
+
+
+def _wide_legs(layout: Layout, rows: Sequence[Row]) -> set[tuple[XY, XY]]:
+    """The straight pieces of empty drives that lie on a lane with room to keep right."""
+    legs = list({leg for row in rows if row.activity == "empty" for leg in pairwise(row.path)})
+    lanes = [f for f in layout.of_kind("lane") if not f.oneway and f.width_m >= _WIDE_LANE_M]
+    tree = shapely.STRtree([lane.geometry for lane in lanes])
+    middles = np.asarray(shapely.points(np.reshape(legs, (-1, 2, 2)).mean(axis=1)))
+    return {legs[i] for i in tree.query(middles, "dwithin", distance=JOIN_M)[0]}
+
+
+def _manner(rows: Sequence[Row], wide: set[tuple[XY, XY]]) -> list[Key]:
+    """The wheelbase, and the metres to the right of the lane's centre, by metres driven."""
+    keys: list[Key] = [(0.0, _STOPPED_M, 0.0)]
+    for row in rows:
+        at_m = keys[-1][0]
+        for leg in pairwise(row.path):
+            length_m = math.dist(*leg)
+            ease_m = min(_WHEELBASE_M, length_m / 2)
+            aside_m = _ASIDE_M if row.activity == "empty" and leg in wide else 0.0
+            keys += [(at_m + m, _WHEELBASE_M, aside_m) for m in (ease_m, length_m - ease_m)]
+            at_m += length_m
+        keys.append((at_m, _STOPPED_M, 0.0))
+    return keys
 
 
 def _place(row: Row) -> XY:

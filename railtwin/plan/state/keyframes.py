@@ -29,5 +29,5 @@ class Keyframes:
 
     def at(self, where: float | Floats) -> Floats:
         """A row of values for each curve, at one place for all or at a place for each."""
-        on_axis = np.clip(where, self._first, self._last) + self._shift
-        return np.column_stack([np.interp(on_axis, self._axis, each) for each in self._values])
+        on_axis = np.minimum(np.maximum(where, self._first), self._last) + self._shift
+        return np.array([np.interp(on_axis, self._axis, each) for each in self._values]).T

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from railtwin.base.arrays import Floats, Ints
 from railtwin.layout.polyline import left_of
+from railtwin.plan.insight.limits import TOLERANCE_S
 from railtwin.plan.journeys import Journey
 from railtwin.plan.model import Plan, Search
 from railtwin.plan.state.agvs import AgvCurves
@@ -64,6 +65,7 @@ class Motion:
         self.for_ship: Flags = np.array(
             [scenario.side(box) == "ship" for box in scenario.containers], dtype=bool
         )
+        self._diverted = set(plan.diverted)
         loaded = {box.track for box in scenario.containers}
         self.wagons = {
             name: poses for name, poses in wagon_poses(terminal).items() if name in loaded
@@ -74,9 +76,10 @@ class Motion:
         self._trolleys, landings = handover_curves(plan, self.docks)
         self._dock_along = np.array([dock.along for dock in self.docks])
         self._boxes = BoxCurves(plan, self.unit_index, self.wagons, self.docks, landings)
-        self._late_s = np.array([self._late(each) for each in plan.journeys.values()]).reshape(
-            -1, 2
-        )
+        late_s = [self._late(each) for each in plan.journeys.values()]
+        self._late_s = np.array(late_s).reshape(-1, 2)
+        # Whether a box is ever late, or a machine lost.
+        self.has_trouble = bool(plan.outages or np.isfinite(self._late_s).any())
 
         rows = plan.timeline.rows
         self._rows_s = np.array([row[3:5] for row in rows], dtype=float).reshape(-1, 2).T.copy()
@@ -135,7 +138,11 @@ class Motion:
             cranes = [each.at_s for each in self.plan.outages if self.units[each.unit] == "crane"]
             return max(cranes, default=math.inf), math.inf
         limits = [(times.deadline_min(box.track), journey.off_train_s)]
-        if self.for_ship[self.box_index[box.name]] and box.name not in self.plan.diverted:
+        if self.for_ship[self.box_index[box.name]] and box.name not in self._diverted:
             limits.append((times.ship_cutoff_min, journey.delivered_s))
-        missed = [(60 * by, met_s) for by, met_s in limits if by is not None and met_s > 60 * by]
+        missed = [
+            (60 * by, met_s)
+            for by, met_s in limits
+            if by is not None and met_s > 60 * by + TOLERANCE_S
+        ]
         return (min(missed)[0], missed[-1][1]) if missed else (math.inf, math.inf)

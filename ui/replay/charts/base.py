@@ -47,6 +47,8 @@ class TimeChart(QWidget):
     title = ""
     # The room left and right of the plot, in digits' widths.
     margins = (5.0, 1.5)
+    # The cursor starts this far below the top of the plot.
+    cursor_gap_px = 0
 
     def __init__(self, stage: Stage, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -115,11 +117,9 @@ class TimeChart(QWidget):
         self._cursor_x = round(float(self.x_of(self.playhead.time_s)))
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture)
-            if (
-                self.stage.reel
-                and self._plot.left() - 1 <= self._cursor_x <= self._plot.right() + 1
-            ):
-                line = QRectF(self._cursor_x - 1, self._plot.top(), 2, self._plot.height() + 3)
+            plot = self._plot.adjusted(-1, self.cursor_gap_px, 1, 3)
+            if self.stage.reel and plot.left() <= self._cursor_x <= plot.right():
+                line = QRectF(self._cursor_x - 1, plot.top(), 2, plot.height())
                 painter.fillRect(line, QColor(theme().palette.text))
 
     def _paint_picture(self, painter: QPainter, palette: Palette) -> None:

@@ -71,7 +71,7 @@ class GanttChart(TimeChart):
         self._paint_names(painter, reel, palette)
 
     def _paint_names(self, painter: QPainter, reel: Reel, palette: Palette) -> None:
-        """Each machine's name, or where there is no room for those, each group's."""
+        """Each machine's name or, where there is no room, each group's and the selected one's."""
         units, metrics = _lines(reel), painter.fontMetrics()
         if self.plot.height() / len(units) >= metrics.capHeight() + 2:
             ticks = [(self.y_of(reel, unit), unit) for unit in units]
@@ -80,6 +80,10 @@ class GanttChart(TimeChart):
             for group, members in groupby(units, key=reel.motion.units.__getitem__):
                 ys = [self.y_of(reel, unit) for unit in members]
                 ticks.append(((ys[0] + ys[-1]) / 2, GROUP_NAMES[group]))
+            if (selected := self.stage.selected) and selected.name in units:
+                y = self.y_of(reel, selected.name)
+                ticks = [each for each in ticks if abs(each[0] - y) >= metrics.height()]
+                ticks.append((y, selected.name))
         self.paint_scale(painter, palette, ticks)
 
 

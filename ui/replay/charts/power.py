@@ -32,9 +32,8 @@ class PowerChart(TimeChart):
     def paint_plot(self, painter: QPainter, reel: Reel, palette: Palette) -> None:
         meter, plot = reel.meter, self.plot
         # Room is left above the peak for its label.
-        top_kw = max(meter.peak_kw, 1) / max(
-            1 - painter.fontMetrics().height() / plot.height(), 0.5
-        )
+        self.cursor_gap_px = painter.fontMetrics().height()
+        top_kw = max(meter.peak_kw, 1) / max(1 - self.cursor_gap_px / plot.height(), 0.5)
         columns = np.arange(plot.left(), plot.right())
         edges_s = np.linspace(*self.playhead.span_s, len(columns) + 1)
         below_kw = np.zeros(len(columns))
@@ -84,7 +83,7 @@ class EnergyChart(PowerChart):
 
     def paint_plot(self, painter: QPainter, reel: Reel, palette: Palette) -> None:
         super().paint_plot(painter, reel, palette)
-        top_kwh = max(reel.plan.energy_kwh, 1) * 1.3
+        top_kwh = max(reel.plan.energy_kwh, 1) * 1.25
         times_s = np.linspace(*self.playhead.span_s, 100)
         used_kwh = np.interp(times_s, reel.meter.times_s, reel.meter.energy_kwh())
         curve = np.column_stack([self.x_of(times_s), self.y_of(used_kwh, top_kwh)])

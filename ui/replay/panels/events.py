@@ -29,7 +29,7 @@ def event_colour(palette: Palette, event: Event) -> str:
 
 class EventList(Lines):
     def __init__(self, stage: Stage) -> None:
-        super().__init__(2, 1, "Events")
+        super().__init__(2, 1, "Events", icon_px=6)
         self._stage = stage
         self._events: list[Event] = []
         self._times_s: list[float] = []
@@ -69,7 +69,7 @@ class EventList(Lines):
             return
         self.set_lines([(reel.when(each.at_s), each.text) for each in self._events])
         for row, event in enumerate(self._events):
-            mark = QPixmap(4, 12)
+            mark = QPixmap(4, self.fontMetrics().height())
             mark.fill(QColor(event_colour(theme().palette, event)))
             self.cell(row, 0).setData(Qt.ItemDataRole.DecorationRole, mark)
         self._follow()

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from railtwin.scenario.clock import format_time
 
-from ...widgets import Role, label, set_role
+from ...widgets import Role, label, plain_tip, set_role
 from ..paint import scaled_font
 from ..reel import Reel, Subject
 from ..stage import Stage
@@ -25,7 +25,7 @@ class Headline(QFrame):
         self.captions = {name: label(name, "hint") for name in _TILES}
         self.sentence = label(wrap=True)
         self.sentence.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        grid = QGridLayout(self, horizontalSpacing=22, verticalSpacing=0)
+        grid = QGridLayout(self, horizontalSpacing=18, verticalSpacing=0)
         grid.setContentsMargins(10, 4, 6, 4)
         for column, name in enumerate(_TILES):
             grid.addWidget(self.captions[name], 0, column)
@@ -49,8 +49,15 @@ class Headline(QFrame):
             self.values[name].setText(value)
             self.captions[name].setText(f"{name}, {limit}" if limit else name)
             set_role(self.values[name], role)
-        self.sentence.setText(reel.figures.sentences()[0] if reel else "")
+        self.sentence.setText(_verdict(reel) if reel else "")
+        self.sentence.setToolTip(plain_tip("\n".join(reel.figures.sentences()) if reel else ""))
         set_role(self.sentence, "error" if reel and not reel.figures.on_time else "")
+
+
+def _verdict(reel: Reel) -> str:
+    """The worst miss, if there is one, and the bottleneck."""
+    of = reel.figures
+    return " ".join([*(each.verdict for each in of.missed[:1]), of.bottleneck])
 
 
 def _tiles(reel: Reel) -> list[tuple[str, str, Role]]:
@@ -104,8 +111,8 @@ def _entries(reel: Reel) -> Iterator[tuple[Line, Subject | None]]:
         yield (name, f"{box.track}, carriage {box.carriage}"), Subject("box", name)
     if of.stranded:
         yield Heading("The plan"), None
-    yield from (((sentence,), None) for sentence in of.sentences())
     yield from ((row, None) for row in of.rows())
+    yield from (((each,), None) for each in of.sentences() if each != of.bottleneck)
     yield Heading("In use, of the plan's time"), None
     for unit, share in of.use.items():
         yield (unit, f"{share:.0%}"), Subject("unit", unit)

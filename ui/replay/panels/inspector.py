@@ -1,12 +1,14 @@
-"""The selected machine or box, and the field in which to find one."""
+"""The selected machine or box, or else all who wait; and the field in which to find one."""
 
 from PySide6.QtCore import QStringListModel, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QCompleter, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
+from railtwin.plan.insight import wait_reason
+
 from ...theme import icon
 from ...widgets import label, set_role, tool_button
-from ..inspection import Job, inspect
+from ..inspection import Job, inspect, waiting_now
 from ..reel import Reel, Subject
 from ..stage import Stage
 from .lists import Heading, Line, Lines
@@ -14,6 +16,7 @@ from .lists import Heading, Line, Lines
 _HINT = "Click a crane, an AGV or a box, on the map or in a chart, to see what it is doing."
 # While the replay runs, text that changed faster than this could not be read.
 _REFRESH_MS = 250
+_MOST_WAITS = 12
 
 
 def find(reel: Reel, typed: str) -> list[Subject]:
@@ -47,15 +50,13 @@ class Inspector(QWidget):
         self.search.setCompleter(completer)
         self.doing = label(_HINT, "hint", wrap=True)
         self.doing.setAlignment(Qt.AlignmentFlag.AlignTop)
-        # Room for the longest sentence, so that the list below does not jump.
-        self.doing.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2)
         self.details = Lines(2, 1, "Details")
 
         top = QHBoxLayout(spacing=2)
         top.addWidget(self.search, 1)
         top.addWidget(tool_button(follow, text=True))
         head = QVBoxLayout(spacing=4)
-        head.setContentsMargins(6, 6, 6, 0)
+        head.setContentsMargins(9, 6, 6, 0)
         head.addLayout(top)
         head.addWidget(self.doing)
         column = QVBoxLayout(self, spacing=0)
@@ -84,7 +85,7 @@ class Inspector(QWidget):
         self._fill()
 
     def _time_moved(self) -> None:
-        if not (self._stage.selected and self.isVisible()):
+        if not self.isVisible():
             return
         if not self._stage.playhead.playing:
             self._fill()
@@ -93,10 +94,13 @@ class Inspector(QWidget):
 
     def _fill(self) -> None:
         reel, subject = self._stage.reel, self._stage.selected
+        # Room for a long sentence, so that the list below does not jump.
+        self.doing.setMinimumHeight(3 * self.doing.fontMetrics().lineSpacing() + 2)
+        time_s = self._stage.playhead.time_s
         lines: list[Line] = []
         self._jobs = {}
         if reel and subject:
-            seen = inspect(reel, subject, self._stage.playhead.time_s)
+            seen = inspect(reel, subject, time_s)
             self.doing.setText(f"{subject.name}: {seen.doing}")
             set_role(self.doing, "warning" if seen.waiting else "")
             lines += seen.facts
@@ -107,6 +111,12 @@ class Inspector(QWidget):
         else:
             self.doing.setText(_HINT)
             set_role(self.doing, "hint")
+            if reel:
+                waits = waiting_now(reel, time_s)
+                lines.append(Heading(f"Waiting now: {len(waits) or 'none'}"))
+                for row in waits[:_MOST_WAITS]:
+                    self._jobs[len(lines)] = Job(time_s, "", Subject("unit", row.unit))
+                    lines.append((row.unit, wait_reason(reel.plan, row)))
         self.details.set_lines(lines)
 
     def _find(self) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTableWidget, QTableWidgetItem
 
@@ -13,7 +13,9 @@ from ..paint import scaled_font
 Line = tuple[str, ...]
 
 _WRAP = Qt.TextFlag.TextWordWrap
-_PAD_PX = 12
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
+_PAD_PX = 8
 
 
 class Heading(NamedTuple):
@@ -26,9 +28,11 @@ class Lines(QTableWidget):
     It measures its own lines: Qt's way is slow enough to stall a replay, and misjudges spans.
     """
 
-    def __init__(self, columns: int, wide: int, name: str) -> None:
+    def __init__(self, columns: int, wide: int, name: str, icon_px: int = 0) -> None:
         super().__init__(0, columns, showGrid=False, tabKeyNavigation=False, accessibleName=name)
-        self.setProperty("role", "flush")
+        self.lines: list[Line] = []
+        self._wide, self._icon_px = wide, icon_px
+        self.setStyleSheet("QTableView { border: none; padding: 3px 0 0 6px; }")
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
@@ -39,8 +43,6 @@ class Lines(QTableWidget):
             header.hide()
             header.setMinimumSectionSize(4)
             header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        self.lines: list[Line] = []
-        self._wide = wide
 
     def set_lines(self, lines: Sequence[Line], *, numbers_from: int | None = None) -> None:
         """Columns from `numbers_from` on are set flush right."""
@@ -54,10 +56,8 @@ class Lines(QTableWidget):
                 self.setSpan(row, 0, 1, span)
             for column in range(self.columnCount()):
                 item = QTableWidgetItem(line[column] if column < len(line) else "")
-                if numbers_from is not None and column >= numbers_from:
-                    item.setTextAlignment(
-                        Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-                    )
+                right = numbers_from is not None and column >= numbers_from
+                item.setTextAlignment(_RIGHT if right else _LEFT)
                 if isinstance(line, Heading):
                     item.setFont(scaled_font(self.font(), 1, bold=True))
                 self.setItem(row, column, item)
@@ -73,16 +73,21 @@ class Lines(QTableWidget):
         super().resizeEvent(event)
         self._measure()
 
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self._measure()
+
     def _measure(self) -> None:
         metrics, whole_px = self.fontMetrics(), self.viewport().width()
         full = [line for line in self.lines if len(line) > 1]
         wide_px = whole_px
         for column in set(range(self.columnCount())) - {self._wide}:
             text_px = max((metrics.horizontalAdvance(line[column]) for line in full), default=0)
-            self.setColumnWidth(column, min(text_px + 2 * _PAD_PX - 4, whole_px // 2))
+            self.setColumnWidth(column, min(text_px + 2 * _PAD_PX + self._icon_px, whole_px // 2))
             wide_px -= self.columnWidth(column)
         self.setColumnWidth(self._wide, wide_px)
         for row, line in enumerate(self.lines):
             text, room_px = (line[self._wide], wide_px) if len(line) > 1 else (line[0], whole_px)
             text_px = metrics.boundingRect(0, 0, room_px - _PAD_PX, 0, _WRAP, text).height()
-            self.setRowHeight(row, max(text_px, metrics.height()) + 4)
+            self.setRowHeight(row, max(text_px, metrics.height()) + 5)

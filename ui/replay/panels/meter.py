@@ -87,7 +87,7 @@ class Dial(QWidget):
             write(painter, right, y, f"{_kwh(reading.kwh(group), reel)} kWh", ink, 1)
             bar = QRectF(_PAD, round(y + 0.5 * line), final.kwh(group) * px_per_kwh, line // 3)
             painter.fillRect(bar, QColor(palette.grid))
-            for (owner, activity), kwh in zip(CHANNELS, reading.channel_kwh.tolist(), strict=True):
+            for (owner, activity), kwh in zip(CHANNELS, reading.channel_kwh, strict=True):
                 if owner == group:
                     bar.setWidth(kwh * px_per_kwh)
                     painter.fillRect(bar, QColor(activity_colour(palette, activity)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout
 
 from railtwin.plan.figures import Figures
@@ -31,7 +31,8 @@ def change_text(before: Figures, after: Figures) -> str:
 class Notice(QFrame):
     def __init__(self, offers: Sequence[QAction]) -> None:
         super().__init__()
-        self.setProperty("role", "card")
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Highlight)
         self.text = label(wrap=True)
         row = QHBoxLayout(self, spacing=2)
         row.setContentsMargins(10, 3, 4, 3)

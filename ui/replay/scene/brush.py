@@ -26,9 +26,9 @@ class Brush:
     enlarge: float = 1.0
 
     def marks(self, poses: Floats) -> Floats:
-        project = self.camera.project
-        ahead = (project(poses[:, 2:]) - self.camera.origin_px) / self.camera.px_per_m
-        return np.hstack([project(poses[:, :2]), ahead])
+        turn = self.camera.matrix
+        ahead = poses[:, 2:] @ (turn / self.camera.px_per_m)
+        return np.concatenate([poses[:, :2] @ turn + self.camera.origin_px, ahead], axis=1)
 
     def px(self, metres: float, least_px: float = 0.0, most_m: float = np.inf) -> float:
         """A true size, grown to `least_px` as long as that covers no more than `most_m`."""
@@ -39,7 +39,7 @@ class Brush:
         self, marks: Floats, length_px: float | Floats, width_px: float, colour: str | QColor
     ) -> None:
         if len(marks):
-            half = marks[:, 2:] * np.reshape(length_px, (-1, 1)) / 2
+            half = (marks[:, 2:].T * (length_px / 2)).T
             draw_bars(self.painter, marks[:, :2] - half, marks[:, :2] + half, width_px, colour)
 
     def tag(self, x: float, y: float, text: str, colour: str = "") -> None:

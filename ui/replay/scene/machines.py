@@ -1,53 +1,80 @@
-"""The looks of an AGV and of a gantry. Each function draws all machines of one colour."""
+"""The looks of a wagon, an AGV and a gantry. Each function draws all of one colour."""
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QPen
 
 from railtwin.base.arrays import Floats
 
+from ..paint import faded
 from .brush import Brush, shifted, turned
+
+# From this many pixels to the metre there is room for wheels, decks and shadows.
+DETAIL_PX_PER_M = 2.5
+_SHADOW = QColor(0, 0, 0, 45)
+_SHADOW_M = (1.1, 1.3, 0, 0)
+
+
+def paint_wagons(brush: Brush, marks: Floats, pitch_m: Floats) -> None:
+    """Flat wagons, paler than any box, so that an empty one is seen to be empty."""
+    palette, length = brush.palette, (pitch_m - 1) * brush.px(1)
+    if brush.px(1) < DETAIL_PX_PER_M:
+        brush.bars(marks, length, brush.px(3, 3, 4), faded(palette.wagon, 0.6))
+        return
+    bogies = np.vstack([shifted(marks, side * 0.36 * length) for side in (-1, 1)])
+    brush.bars(marks, length + brush.px(1), brush.px(0.5), palette.wagon)
+    brush.bars(bogies, brush.px(2.6), brush.px(3.3), palette.wagon)
+    brush.bars(marks, length, brush.px(2.8), palette.wagon)
+    brush.bars(marks, length - brush.px(0.7), brush.px(2.1), palette.pad)
 
 
 def agv_size_px(brush: Brush) -> tuple[float, float]:
     """The length and width of the deck."""
-    return brush.px(14, 15), brush.px(3.4, 7.5)
+    return brush.px(14, 14), brush.px(3.4, 7)
 
 
 def paint_agvs(brush: Brush, marks: Floats, colour: str) -> None:
-    """A deck with a pointed nose, and from close up its wheels."""
+    """A deck with a pointed nose, and from close up its wheels. An edge keeps a queue countable."""
     length, width = agv_size_px(brush)
-    if brush.px(1) > 3:
+    if brush.px(1) >= DETAIL_PX_PER_M:
         axles = np.vstack([shifted(marks, side * 0.3 * length) for side in (-1, 1)])
-        brush.bars(axles, brush.px(1.8), width + brush.px(0.7), brush.palette.wagon)
-    brush.bars(marks, length, width, colour)
-    brush.painter.setPen(Qt.PenStyle.NoPen)
+        brush.bars(axles, brush.px(1.8), width + brush.px(0.8), brush.palette.wagon)
+    ahead = np.array([-length, length, length + 1.2 * width, length, -length])[:, None] / 2
+    left = np.array([width, width, 0, -width, -width])[:, None] / 2
+    outlines = marks[:, None, :2] + ahead * marks[:, None, 2:] + left * turned(marks)[:, None, 2:]
+    brush.painter.setPen(QPen(QColor(colour).darker(180), 0))
     brush.painter.setBrush(QColor(colour))
-    front = length / 2 - 0.5
-    nose = ((front, width / 2), (front + 0.7 * width, 0), (front, -width / 2))
-    for corners in np.stack([shifted(marks, *each)[:, :2] for each in nose], axis=1).tolist():
+    for corners in outlines.tolist():
         brush.painter.drawConvexPolygon([QPointF(x, y) for x, y in corners])
     brush.painter.setBrush(Qt.BrushStyle.NoBrush)
 
 
 def gantry_width_px(brush: Brush) -> float:
     """From one girder to the other: room for a box between them."""
-    return brush.px(15.5, 13)
+    return brush.px(15.5, 12)
 
 
 def paint_gantries(
     brush: Brush, feet: Floats, trolleys: Floats, beam_m: Floats, legs_m: Floats, colour: str
 ) -> None:
-    """Two girders on two bogies, and a trolley between the girders.
+    """Two girders on two bogies, and an open trolley through which the AGV below shows.
 
     `feet` point along the rail. Each row of `beam_m` and `legs_m` is two distances to their left.
     """
     width, scale = gantry_width_px(brush), brush.px(1)
-    ends = np.vstack([shifted(feet, 0, beam_m[:, side] * scale) for side in (0, 1)])
-    bogies = np.vstack([shifted(feet, 0, legs_m[:, side] * scale) for side in (0, 1)])
-    middles_px, lengths_px = beam_m.mean(axis=1) * scale, (beam_m[:, 1] - beam_m[:, 0]) * scale
-    girders = turned(np.vstack([shifted(feet, side * width / 2, middles_px) for side in (-1, 1)]))
-    brush.bars(bogies, 1.45 * width, brush.px(1.7, 2.6), colour)
-    brush.bars(ends, width, brush.px(0.7, 1), colour)
-    brush.bars(girders, np.tile(lengths_px, 2), brush.px(1.2, 1.8), colour)
-    brush.bars(trolleys, width + brush.px(2.6, 4), brush.px(4.4, 6.5), colour)
+    both = np.vstack([feet, feet])
+    sides_px = np.repeat([-width / 2, width / 2], len(feet))
+    beam_px = np.vstack([beam_m, beam_m]) * scale
+    girders = turned(shifted(both, sides_px, (beam_px[:, 0] + beam_px[:, 1]) / 2))
+    parts = (
+        (shifted(both, 0, legs_m.T.ravel() * scale), 1.4 * width, brush.px(1.5, 2.2)),
+        (shifted(both, 0, beam_m.T.ravel() * scale), width, brush.px(0.5, 1)),
+        (girders, beam_px[:, 1] - beam_px[:, 0], brush.px(1.1, 1.6)),
+        (trolleys, width, brush.px(1.1, 2)),
+        (shifted(np.vstack([trolleys, trolleys]), sides_px), brush.px(2.4, 3.6), brush.px(4.6, 7)),
+    )
+    if scale >= DETAIL_PX_PER_M:
+        for marks, length_px, width_px in parts[2:4]:
+            brush.bars(marks + np.multiply(_SHADOW_M, scale), length_px, width_px, _SHADOW)
+    for marks, length_px, width_px in parts:
+        brush.bars(marks, length_px, width_px, colour)

@@ -22,29 +22,48 @@ def traffic_legend(traffic: Traffic, palette: Palette) -> Legend:
     most = max((each.trips for each in traffic.stretches), default=0)
     times = sum(each.count for each in traffic.meetings)
     return [
-        (palette.travel, f"Traffic: widest is {most:,} trips"),
-        (palette.rehandle, f"AGVs meet: {times:,} times"),
+        (palette.travel, f"Traffic, up to {most:,} trips"),
+        (palette.rehandle, f"AGVs meet ({times:,}×)"),
     ]
 
 
 def paint_traffic(brush: Brush, traffic: Traffic) -> None:
-    """Each lane as wide as it is busy, and a disc with a count wherever AGVs meet."""
+    """Each lane as wide as it is busy."""
     painter, palette, camera = brush.painter, brush.palette, brush.camera
     painter.setRenderHint(painter.RenderHint.Antialiasing)
     most = max((each.trips for each in traffic.stretches), default=1)
     for each in traffic.stretches:
         width_px = 1 + brush.px(6, _WIDEST_PX) * each.trips / most
         draw_line(painter, camera.project(np.array([each.a, each.b])), width_px, palette.travel)
+
+
+def paint_meetings(brush: Brush, traffic: Traffic) -> None:
+    """A disc with a count wherever AGVs meet."""
+    painter, palette = brush.painter, brush.palette
+    painter.save()
     painter.setFont(scaled_font(painter.font(), 0.8))
-    for meeting in reversed(traffic.meetings):
-        at, count = camera.to_screen(meeting.point), f"{meeting.count}"
-        if meeting.count == 1:
-            brush.disc(at.x(), at.y(), 3.5, palette.rehandle)
-            continue
-        radius_px = painter.fontMetrics().horizontalAdvance(count) / 2 + 3 + math.log(meeting.count)
+    for at, count in reversed(_merged(brush, traffic)):
+        radius_px = painter.fontMetrics().horizontalAdvance(f"{count}") / 2 + 3 + math.log(count)
         brush.disc(at.x(), at.y(), radius_px + 1, palette.panel)
         brush.disc(at.x(), at.y(), radius_px, palette.rehandle)
-        write(painter, at.x(), at.y(), count, palette.panel, 0.5)
+        write(painter, at.x(), at.y(), f"{count}", palette.panel, 0.5)
+    painter.restore()
+
+
+def _merged(brush: Brush, traffic: Traffic) -> list[tuple[QPointF, int]]:
+    """Meetings whose discs would overlap are added to the busiest of them."""
+    apart_px = 3 * brush.painter.fontMetrics().height()
+    places: list[QPointF] = []
+    counts: list[int] = []
+    for meeting in traffic.meetings:
+        at = brush.camera.to_screen(meeting.point)
+        near = [i for i, other in enumerate(places) if (other - at).manhattanLength() < apart_px]
+        if near:
+            counts[near[0]] += meeting.count
+        else:
+            places.append(at)
+            counts.append(meeting.count)
+    return list(zip(places, counts, strict=True))
 
 
 def paint_route(brush: Brush, route: Sequence[XY]) -> None:
@@ -54,8 +73,9 @@ def paint_route(brush: Brush, route: Sequence[XY]) -> None:
         brush.disc(points[-1, 0], points[-1, 1], brush.px(1.6, 5), brush.palette.accent)
 
 
-def paint_ring(brush: Brush, point: XY, name: str) -> None:
-    at, radius_px = brush.camera.to_screen(point), brush.px(11, 15)
+def paint_ring(brush: Brush, point: XY, name: str = "") -> None:
+    at, radius_px = brush.camera.to_screen(point), brush.px(10, 15)
     brush.painter.setPen(QPen(QColor(brush.palette.accent), 2))
     brush.painter.drawEllipse(QPointF(at), radius_px, radius_px)
-    brush.tag(at.x(), at.y() - radius_px - 10, name, brush.palette.accent)
+    if name:
+        brush.tag(at.x(), at.y() - radius_px - 10, name, brush.palette.accent)

@@ -1,0 +1,53 @@
+"""The card in the map's corner that counts the boxes off each train and into ship and yard."""
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
+
+from railtwin.base.palette import Palette
+
+from ...map.furniture import PAD_PX, paint_card, small_font
+from ..paint import write
+from ..reel import Reel
+
+_LONGEST_NAME = "0" * 12
+
+
+class ProgressCard:
+    def __init__(self, reel: Reel, font: QFont) -> None:
+        self._reel, self._font = reel, small_font(font)
+        metrics = QFontMetrics(self._font)
+        most_px = metrics.horizontalAdvance(_LONGEST_NAME)
+        self._names = [
+            metrics.elidedText(each.name, Qt.TextElideMode.ElideRight, most_px)
+            for each in reel.tallies
+        ]
+        texts = [text for each in reel.tallies for text in each.longest_texts(reel.when)]
+        self._line_px, self._bar_px = metrics.height() + 1, 3 * metrics.height()
+        self._name_px = max(map(metrics.horizontalAdvance, self._names), default=0) + PAD_PX
+        self._text_px = max(map(metrics.horizontalAdvance, texts), default=0) + PAD_PX
+
+    def place(self, room: QRectF) -> QRectF:
+        width = self._name_px + self._bar_px + self._text_px + 2 * PAD_PX
+        height = self._line_px * len(self._names) + PAD_PX
+        return QRectF(room.right() - width - PAD_PX, room.top() + PAD_PX, width, height)
+
+    def paint(self, painter: QPainter, room: QRectF, palette: Palette, time_s: float) -> None:
+        card = self.place(room)
+        colours = {"train": palette.wagon, "ship": palette.ship_box, "yard": palette.yard_box}
+        painter.save()
+        painter.setFont(self._font)
+        paint_card(painter, card, palette)
+        for row, (name, tally) in enumerate(zip(self._names, self._reel.tallies, strict=True)):
+            x, y = (
+                card.left() + PAD_PX,
+                round(card.top() + PAD_PX / 2 + (row + 0.5) * self._line_px),
+            )
+            late, here = tally.late(time_s), time_s >= tally.arrival_s
+            ink = palette.error if late else palette.text if here else palette.muted_text
+            write(painter, x, y, name, ink)
+            bar = QRectF(x + self._name_px, y - 3, self._bar_px, 6)
+            write(painter, bar.right() + PAD_PX, y, tally.text(time_s, self._reel.when), ink)
+            painter.fillRect(bar, QColor(palette.grid))
+            bar.setWidth(self._bar_px * tally.done(time_s) / len(tally.done_s))
+            painter.fillRect(bar, QColor(palette.late if late else colours[tally.kind]))
+        painter.restore()
