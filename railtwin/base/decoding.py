@@ -46,9 +46,9 @@ def decode(
     Of the code pages, the one wins in which `known_words` finds the most.
     """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    encoding = encoding or _unmarked_unicode(data)
+    encoding = encoding or _unmarked_unicode(data, known_words)
     guessed = not encoding
-    encoding = encoding or _code_page(data[:_SAMPLE_BYTES], known_words)
+    encoding = encoding or _code_page(_telling_lines(data), known_words)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -67,16 +67,30 @@ def decode(
     return Decoded(text, encoding, guessed)
 
 
-def _unmarked_unicode(data: bytes) -> str:
+def _unmarked_unicode(data: bytes, known_words: Callable[[str], int]) -> str:
     head = data[:2000].rstrip(b"\0")
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
+    if data.isascii():
+        return "utf-8"
+    sample = _telling_lines(data)
+    text = sample.decode("utf-8", "replace")
+    # A few characters of GBK can be valid UTF-8 by chance.
+    if known_words(sample.decode("gb18030", "replace")) > known_words(text):
         return ""
-    return "utf-8"
+    # UTF-8 with a stray byte is refused at that byte, since a code page would garble all the rest.
+    stray = len(text) - len(sample.decode("utf-8", "ignore"))
+    sound = len(text) - len(text.encode("ascii", "ignore")) - stray
+    return "utf-8" if sound >= 3 * stray else ""
+
+
+def _telling_lines(data: bytes) -> bytes:
+    """A sample from the line on which the first byte beyond ASCII stands."""
+    first = re.search(rb"[\x80-\xff]", data)
+    at = first.start() if first else 0
+    start = max(data.rfind(b"\n", 0, at) + 1, at - _SAMPLE_BYTES // 2)
+    return data[start : start + _SAMPLE_BYTES]
 
 
 def _code_page(sample: bytes, known_words: Callable[[str], int]) -> str:

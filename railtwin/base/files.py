@@ -116,6 +116,8 @@ def _toml_fault(message: str, text: str) -> Fault:
         remedy = "Write a path with / in place of \\, or put it in 'single quotes'."
     elif re.search(r"=\s*\d+,\d", line):
         remedy = "Write numbers with a decimal point, and without separators."
+    elif re.search(r"[^\S \t]", line):
+        remedy = "The line has a non-breaking or wide space. Type a plain one in its place."
     elif reason.startswith(("Cannot overwrite", "Cannot declare")):
         remedy = "Give each key and each [table] once."
     return Fault(f"This is not valid TOML ({reason[:100]}).", remedy, place)
@@ -145,7 +147,7 @@ def require_version(found: object, newest: int, what: str) -> None:
     """Refuse a stored `what` (a plan, a scenario) whose format this release does not know."""
     if not isinstance(found, int) or isinstance(found, bool) or found < 1:
         cause = f"The {what}'s format version is missing or damaged."
-        raise InputError(Fault(cause, f"It is a whole number, such as {newest}.", "version"))
+        raise InputError(Fault(cause, f"Give a number without quotes: {newest}.", "version"))
     if found > newest:
         cause = (
             f"This {what} comes from a newer version of RailTwin (format {found}, not {newest})."

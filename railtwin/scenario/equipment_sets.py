@@ -82,6 +82,9 @@ def read_equipment(path: Path) -> Equipment:
     with naming(path):
         table = read_toml(path)
         require_version(table.pop("version", VERSION), VERSION, "equipment set")
+        if not table:
+            remedy = "Check that it is the right file."
+            raise InputError(Fault("The file describes no equipment.", remedy))
         section = Section({"name": path.stem} | table)
         equipment = equipment_from(section)
         section.raise_faults()

@@ -56,7 +56,8 @@ class Cells(QAbstractTableModel):
             return QColor(theme().palette.colour(self._row(index.row()).colour))
         if role == _Role.DecorationRole and index.column() == 0:
             colour = self._row(index.row()).colour
-            return icon(_MARKS[colour], colour) if colour in _MARKS else None
+            # A clear patch keeps the text of the other rows in line.
+            return icon(_MARKS[colour], colour) if colour in _MARKS else QColor("transparent")
         return None
 
     def _text(self, index: Index) -> str:

@@ -24,7 +24,7 @@ from railtwin.scenario.manifest.table import column_letter
 from ..tasks import Task
 from ..widgets import label, show_error
 from .cells import Cells, Shown
-from .frame import Form, counted, row_table
+from .frame import Form, counted, row_table, side_button
 from .mapping import MappingPanel
 
 _TITLES = ("Row", "Container", "Track", "Carriage", "Destination", "Length", "Wagon", "Weight")
@@ -93,6 +93,9 @@ class ManifestDialog(Form):
         left, right, sides = QVBoxLayout(), QVBoxLayout(), QHBoxLayout()
         left.addWidget(self.mapping, 1)
         left.addWidget(self.remember)
+        again = side_button("Read Again", "Read the file again, after you have mended it")
+        again.clicked.connect(self._read_again)
+        self.footer.insertWidget(1, again)
         right.addWidget(self._tabs, 2)
         right.addWidget(self._problems_heading)
         right.addWidget(self.problems, 1)
@@ -105,6 +108,9 @@ class ManifestDialog(Form):
         self.say("Reading…", ready=False)
         path, layout = self._path, self._layout
         self._task.start(lambda stop, report: survey_manifest(path, layout, choices))
+
+    def _read_again(self) -> None:
+        self._read(self._choices)
 
     def _show(self, manifest: Manifest) -> None:
         first, had_rows = self._manifest is None, bool(self._manifest and self._manifest.entries)
@@ -120,7 +126,7 @@ class ManifestDialog(Form):
         self._tabs.setTabEnabled(0, bool(entries))
         self._show_problems(manifest.faults, manifest.warnings, manifest.notes)
         if manifest.faults:
-            text = "Choose on the left what is unclear, or mend the file and open it again."
+            text = "Choose on the left what is unclear, or mend the file and read it again."
             self.say(text, "error", ready=False)
         else:
             self.say(describe_load(manifest.containers, self._layout), "good")
@@ -159,7 +165,7 @@ class ManifestDialog(Form):
         found = [(each, colour) for (_, colour), some in kinds.items() for each in some]
         self._problem_places = [fault.place for fault, _ in found]
         self._cells[self.problems].show(("", ""), len(found), lambda row: _problem(*found[row]))
-        self.problems.resizeColumnToContents(0)
+        _fit_columns(self.problems)
         counts = [counted(len(some), noun) for (noun, _), some in kinds.items() if some]
         self._problems_heading.setText(", ".join(counts))
         self._problems_heading.setVisible(bool(found))
@@ -177,7 +183,8 @@ def _understood(entry: Entry) -> Shown:
     box, said, place = entry.box, entry.said, entry.place.removeprefix("row ")
     colour = "error" if entry.faults else "warning" if entry.warnings else ""
     if not box:
-        return Shown([place, f"({entry.kind})"], colour or "muted_text")
+        where = [said["track"], said["carriage"]] if entry.kind == "empty wagon" else []
+        return Shown([place, f"({entry.kind})", *where], colour or "muted_text")
     cells = [
         place,
         box.name,

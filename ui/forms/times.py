@@ -16,7 +16,7 @@ from railtwin.scenario.validate import times_faults
 from ..widgets import label, set_role
 from .frame import Form, add_heading, add_row, scrolling
 
-_HOW = "Type minutes from the start (45, 1 h 30) or a clock time (06:45)."
+_HOW = "Type minutes from the start (45), or a clock time."
 _FIELD_CHARS = 17
 
 
@@ -101,6 +101,7 @@ class TimesDialog(Form):
         )
         add_heading(grid, "Trains")
         add("Deadline", self.deadline, self.deadline.echo, "For each train without its own")
+        grid.setRowMinimumHeight(grid.rowCount(), 4)
         add_row(grid, "", label("Arrives", "hint"), label(), label("Own deadline", "hint"))
         for track, (arrival, deadline) in self.trains.items():
             add_row(grid, track, arrival, arrival.echo, deadline, deadline.echo)

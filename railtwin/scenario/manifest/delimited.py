@@ -12,7 +12,10 @@ from railtwin.scenario.manifest.table import Line, tidy_lines, too_large
 from railtwin.scenario.manifest.words import heading_meaning
 
 _ALIGNED = "  "
-_SEPARATORS = ("\t", ";", ",", "|", "，", "；", _ALIGNED, " ")
+_BLANKS = (_ALIGNED, " ")
+_SEPARATORS = ("\t", ";", ",", "|", "，", "；", *_BLANKS)
+# A line that names this many fields is a header.
+_SURE_FIELDS = 3
 _SAMPLE_LINES = 120
 _SAMPLE_CHARS = 2_000
 
@@ -35,8 +38,8 @@ def split_text(text: str) -> tuple[Line, ...]:
     return tidy_lines(_records(lines, separator))
 
 
-def _fitness(sample: list[str], separator: str) -> tuple[int, bool, int]:
-    """The most fields that any line then names, and how many lines are equally wide."""
+def _fitness(sample: list[str], separator: str) -> tuple[int, int, bool, int]:
+    """Whether a line is then a header, the fields it names, and how many lines are as wide."""
     rows: list[list[str]] = []
     with suppress(InputError):
         rows.extend(cells for _, cells in _records(sample, separator))
@@ -46,10 +49,12 @@ def _fitness(sample: list[str], separator: str) -> tuple[int, bool, int]:
     )
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
     alike = max(widths.values(), default=0)
+    regular = 2 * alike > len(rows)
     # Spaces also split titles and headings, so they count only where nothing else gives a table.
-    if separator.isspace() and separator != "\t":
-        return (named if 2 * alike > len(rows) else 0), False, alike
-    return named, 2 * alike > len(rows), alike
+    if separator in _BLANKS:
+        named, regular = named * regular, False
+    trust = 1 + (separator not in _BLANKS) + (separator != " ")
+    return trust * (named >= _SURE_FIELDS), named, regular, alike
 
 
 def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:

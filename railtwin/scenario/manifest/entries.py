@@ -13,6 +13,9 @@ from railtwin.scenario.manifest.table import Line
 from railtwin.scenario.manifest.values import Tracks, codes_in, position, whole_number
 from railtwin.scenario.manifest.words import DITTO, EMPTY_WAGON, TOTAL, TRACK_HEADING, key
 
+# Not a number such as #12, and not a spreadsheet's #REF!, #NAME? or ####.
+_COMMENT = re.compile(r"#(?!\d+$|\S+[!?]$|##+$)")
+
 
 @dataclass
 class Entry:
@@ -78,8 +81,8 @@ def _sorted_lines(header: Header, tracks: Tracks, track: str, prefix: str) -> It
 
 def _kind(line: Line, said: dict[str, str], header: Header, tracks: Tracks) -> str:
     name, destination, texts = said["container"], said["destination"], line.texts
-    if re.match(r"#(?!\d+$)", line.cells[0]) and (len(texts) == 1 or codes_in(" ".join(texts))):
-        return "remark"  # commented out
+    if _COMMENT.match(line.cells[0]) and (len(texts) == 1 or codes_in(" ".join(texts))):
+        return "remark"
     if codes_in(name):
         return "box"
     located = position(said["carriage"]) is not None or _has_digit(said["wagon"])

@@ -80,6 +80,17 @@ def survey_tables(tables: Sequence[Table], layout: Layout, choices: Choices) -> 
         more = f", nor are {len(odd) - 1} more" if odd[1:] else ""
         cause = f"{quoted(odd[0][1])} is not an ISO 6346 or ILU code{more}."
         manifest.file_warnings.append(Fault(cause, "It is used as it stands.", odd[0][0]))
+    if manifest.encoding and not choices.encoding:
+        manifest.file_warnings += [
+            Fault(
+                f"{quoted(name)} was read as {manifest.encoding}, which is a guess.",
+                "If it looks wrong, choose the encoding, or save the file as UTF-8.",
+                place,
+                command_for("--encoding NAME"),
+            )
+            for place, name in odd
+            if not name.isascii()
+        ][:1]
     return manifest
 
 
@@ -118,8 +129,7 @@ def _read_table(
         cause = f"There is no column for the {listed} (headings: {found})."
         command = command_for(f"--column {missing[0]}=HEADING")
         faults.append(Fault(cause, "If this is a manifest, choose its columns.", command=command))
-        for name in {"track", "destination"} & set(missing):
-            manifest.unclear[name] = [""]
+        manifest.unclear |= {name: [""] for name in ("track", "destination") if name in missing}
     place = f"{prefix}row {header.row or header.body[0].number}"
     manifest.file_faults += [replace(fault, place=place) for fault in faults]
     if faults:

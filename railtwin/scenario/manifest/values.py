@@ -23,6 +23,7 @@ _POSITION = re.compile(
 )
 _TRACK = re.compile(rf"(?:{TRACK_WORD}|t|g|第)?[ .:#_-]*(?:n[or]\.? ?)?(.+?)号?(?:股道|道|股|线)?")
 _CHINESE_DIGITS = "一二三四五六七八九十"
+_WEIGHT = re.compile(r"([0-9][0-9 .,'’]{0,24}?(?:e\+?[0-9]{1,2})?) ?([^\W\d]*)\.?")
 _UNITS_KG = {
     r"kgs?|千克|公斤": 1.0,
     r"t|to|mt|tons?|tonnes?|tonnen|吨": 1000.0,
@@ -99,7 +100,7 @@ def weight_kg(text: str, heading: str) -> float | None:
     Without a unit the size tells: no box weighs 25 kg or 25,000 t. That also settles `24.500`,
     which is the same weight whether it is read as tonnes or as kilograms.
     """
-    found = re.fullmatch(r"([0-9][0-9 .,'’]{0,24}?) ?([^\W\d]*)\.?", _plain(text))
+    found = _WEIGHT.fullmatch(_plain(text))
     if not found or (found[2] and not _unit_kg(found[2])):
         return None
     unit_kg = _unit_kg(found[2]) or _unit_kg(re.sub(r"(?<=[a-z])(?=KG|Kg|T$)", " ", heading))
