@@ -7,9 +7,10 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NoReturn
 
 from railtwin import __version__
-from railtwin.base.errors import InputError
+from railtwin.base.errors import Fault, InputError, quoted
 from railtwin.cli.status import BAD_INPUT, DONE, INTERRUPTED, LATE, PIPE_CLOSED
 
 __all__ = ["BAD_INPUT", "DONE", "LATE", "main"]
@@ -25,7 +26,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Each command imports its own libraries, so only the one that was named is loaded.
         named = [name for name in COMMANDS if words[:1] == [name]]
-        args = build_parser(named or COMMANDS).parse_args(words or ["--help"])
+        parser = build_parser(named or COMMANDS)
+        args, unknown = parser.parse_known_args(words or ["--help"])
+        if unknown:
+            remedy = f"See 'railtwin {words[0] if named else 'COMMAND'} --help'."
+            raise InputError(Fault(f"{quoted(' '.join(unknown))} is not understood.", remedy))
         status: int = args.run(args)
         sys.stdout.flush()
     except SystemExit as leave:  # argparse has printed the help, the version or its complaint
@@ -43,8 +48,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
+class _Parser(argparse.ArgumentParser):
+    """Complains in one line: the usage of `solve` would bury what is wrong."""
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message}. See '{self.prog} --help'.\n")
+
+
 def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="railtwin",
         description="Plan the unloading of trains at a sea-rail terminal for the least energy.",
         epilog="Exit status: 0 done, 2 bad input, 3 the plan misses a limit.",

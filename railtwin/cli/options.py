@@ -1,6 +1,7 @@
 """The options that describe a scenario, shared by the commands that solve one."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,7 +13,7 @@ from railtwin.base.errors import Fault, InputError, quoted, suggest
 from railtwin.base.limits import MAX_SEED
 from railtwin.layout.model import Layout
 from railtwin.layout.shipped import open_layout
-from railtwin.plan.planfile import load_plan
+from railtwin.plan.planfile import SUFFIX, load_plan
 from railtwin.scenario.clock import parse_clock, parse_time
 from railtwin.scenario.equipment_sets import open_equipment
 from railtwin.scenario.generate import generate_load
@@ -29,6 +30,8 @@ _TIMES = {
     "--ship-cutoff": ("ship_cutoff_min", "when the ship must have its boxes"),
     "--divert-after": ("divert_after_min", "the delay beyond which ship boxes go to the yard"),
 }
+# Files that people give in a scenario's place, and the option that takes them.
+_NO_SCENARIO = dict.fromkeys((".csv", ".tsv", ".xlsx"), "--manifest") | {".geojson": "--layout"}
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
@@ -127,11 +130,20 @@ def warn(message: object) -> None:
 def _open_setup(name: str | None) -> Setup:
     if name is None:
         return default_setup()
-    if name.lower().endswith(".railtwin"):
-        plan = load_plan(Path(name))
+    path = Path(name)
+    suffix = path.suffix.lower()
+    if suffix == SUFFIX:
+        plan = load_plan(path)
         return Setup(plan.scenario, plan.search.solver, plan.search.seed)
-    shipped = {path.stem: path for path in examples().values()}
-    return read_setup(Path(name) if Path(name).is_file() else shipped.get(name, Path(name)))
+    if option := _NO_SCENARIO.get(suffix):
+        raise InputError(Fault("This is not a scenario.", f"Give it with {option}."), file=path)
+    if name == path.stem and not os.path.isfile(name):  # noqa: PTH113 (Path's can raise)
+        shipped = {each.stem: each for each in examples().values()}
+        if name not in shipped:
+            cause = f"There is no scenario file or example called {quoted(name)}."
+            raise InputError(Fault(cause, suggest(name, shipped)))
+        path = shipped[name]
+    return read_setup(path)
 
 
 def _clock_time(text: str) -> time:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from railtwin.base.errors import Fault, InputError
 from railtwin.base.files import atomic_write
+from railtwin.cli.options import warn
 from railtwin.cli.status import DONE, LATE
 from railtwin.cli.summary import summary
 from railtwin.plan.export import write_pdf, write_timeline, write_workbook
@@ -62,6 +63,8 @@ def deliver(plan: Plan, args: argparse.Namespace, before: Plan | None = None) ->
             data["change_train_clear_min"] = shown.train_clear_min - old.train_clear_min
             data["change_last_delivery_min"] = shown.last_delivery_min - old.last_delivery_min
         print(json.dumps(data, indent=2))
+        if shown.missed or shown.stranded:
+            warn(f"{shown.late_sentence} {shown.bottleneck}".strip())
     else:
         print(summary(plan, before))
     return DONE if shown.on_time else LATE

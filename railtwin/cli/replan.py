@@ -48,12 +48,11 @@ def run(args: argparse.Namespace) -> int:
     at_min = minutes(args.at, start, "--at")
     ship_min = None if args.ship_delay is None else minutes(args.ship_delay, start, "--ship-delay")
     trains_min = train_arrivals(args.train_arrival, before.scenario.layout, start)
-    lose = tuple(dict.fromkeys(unit.strip().upper() for unit in args.lose))
     check_outputs(args, [] if args.out == args.plan else [args.plan])
 
     from railtwin.solve.api import Disruption, replan
 
-    disruption = Disruption(ship_delay_min=ship_min, train_arrivals_min=trains_min, lose=lose)
+    disruption = Disruption(ship_min, trains_min, tuple(args.lose))
     with naming(args.plan):
         search = partial(replan, before, at_min, disruption)
         plan = run_search(search, args, solver=args.solver, seed=args.seed)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from railtwin.solve.api import Progress
 
 _MOST_THREADS = 1024
+_NO_CACHE = "Compiling the solver. To keep the result, set RAILTWIN_CACHE to a writable folder."
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -32,7 +33,7 @@ def run_search(search: Callable[..., Plan], args: argparse.Namespace, **options:
     from rich import progress as rich
     from rich.console import Console
 
-    from railtwin.solve.warm import is_warm, warm_up
+    from railtwin.solve.warm import is_warm, kernel_folder, warm_up
 
     console = Console(stderr=True)
     columns = (
@@ -50,7 +51,9 @@ def run_search(search: Callable[..., Plan], args: argparse.Namespace, **options:
 
     with _stopping_on_interrupt() as stop, bar:
         task = bar.add_task("starting", total=None)
-        if not is_warm():
+        if kernel_folder() is None:
+            print(_NO_CACHE, file=sys.stderr)
+        elif not is_warm():
             print("Compiling the solver. This is needed once.", file=sys.stderr)
             warm_up(stop)
         if stop.is_set():
@@ -94,5 +97,7 @@ def _seconds(text: str) -> float:
 
 def _threads(text: str) -> int:
     if not (text.isdecimal() and 1 <= int(text) <= _MOST_THREADS):
-        raise argparse.ArgumentTypeError(f"'{text}' is no number of cores; give 1 or more")
+        raise argparse.ArgumentTypeError(
+            f"'{text}' is no number of cores; give 1 to {_MOST_THREADS}"
+        )
     return int(text)

@@ -1,6 +1,7 @@
 """A plan in a few lines of plain text."""
 
 from collections.abc import Sequence
+from textwrap import wrap
 
 from railtwin.plan.figures import Figures, differences, figures
 from railtwin.plan.insight.wording import fleet_line, search_line, whereabouts
@@ -8,6 +9,7 @@ from railtwin.plan.model import Plan
 from railtwin.scenario.clock import format_time
 
 _PARTS_OF_ENERGY = ("Cranes", "AGVs", "Hand-overs")
+_WIDTH = 100
 
 
 def summary(plan: Plan, before: Plan | None = None) -> str:
@@ -19,7 +21,7 @@ def summary(plan: Plan, before: Plan | None = None) -> str:
     blocks = [
         [line for line in title if line],
         table,
-        shown.sentences(),
+        [line for sentence in shown.sentences() for line in wrap(sentence, _WIDTH)],
         ["Stranded, as no crane can reach them:", *_table(stranded)] if stranded else [],
     ]
     return "\n\n".join("\n".join(block) for block in blocks if block)

@@ -11,6 +11,8 @@ from railtwin.plan.model import Plan
 from railtwin.plan.timeline import agv_name, crane_name
 from railtwin.scenario.clock import format_time
 
+_NEVER = "never"
+
 
 @dataclass(frozen=True)
 class Figures:
@@ -27,7 +29,9 @@ class Figures:
     lower_bound_kwh: float
     timely_bound_kwh: float
     rule_kwh: float
+    # With boxes `left_on_train`, the trains are never clear: this is when the last other is off.
     train_clear_min: float
+    left_on_train: int
     # The latest of the trains' deadlines, if the user gave any.
     train_deadline_min: float | None
     last_delivery_min: float
@@ -88,6 +92,15 @@ class Figures:
             verdicts[3:] = [f"{len(verdicts) - 3} more limits are missed."]
         return " ".join(["Late:", *verdicts]) if verdicts else ""
 
+    @property
+    def train_clear(self) -> str:
+        """When the trains are clear, as text."""
+        return _NEVER if self.left_on_train else format_time(self.train_clear_min, self.shift_start)
+
+    @property
+    def last_delivery(self) -> str:
+        return format_time(self.last_delivery_min, self.shift_start)
+
     def sentences(self) -> list[str]:
         """Everything that is said in words, the most urgent first."""
         said = (self.late_sentence, self.bottleneck, self.bound_sentence, self.rule_sentence)
@@ -103,8 +116,8 @@ class Figures:
             ("Energy a box", f"{self.kwh_per_box:,.2f} kWh"),
             ("Cost", f"{self.cost:,.2f} {self.currency}"),
             ("CO2", f"{self.co2_kg:,.1f} kg"),
-            ("Train clear", self._by(self.train_clear_min, "deadline", self.train_deadline_min)),
-            ("Last delivery", self._by(self.last_delivery_min, "cut-off", self.ship_cutoff_min)),
+            ("Train clear", self._by(self.train_clear, "deadline", self.train_deadline_min)),
+            ("Last delivery", self._by(self.last_delivery, "cut-off", self.ship_cutoff_min)),
             ("Boxes", f"{self.containers:,}"),
             ("Second handlings", f"{self.buffered:,}"),
             ("Diverted to the yard", f"{self.diverted:,}" if self.diverted else ""),
@@ -122,8 +135,7 @@ class Figures:
             "stranded": list(self.stranded),
         }
 
-    def _by(self, reached_min: float, limit: str, limit_min: float | None) -> str:
-        reached = format_time(reached_min, self.shift_start)
+    def _by(self, reached: str, limit: str, limit_min: float | None) -> str:
         if limit_min is None:
             return reached
         return f"{reached} ({limit} {format_time(limit_min, self.shift_start)})"
@@ -163,6 +175,7 @@ def figures(plan: Plan) -> Figures:
         timely_bound_kwh=search.timely_bound_kwh,
         rule_kwh=search.rule_kwh,
         train_clear_min=max((each.reached_min for each in trains), default=0.0),
+        left_on_train=sum(each.left for each in trains),
         train_deadline_min=max(
             (each.limit_min for each in trains if each.limit_min is not None), default=None
         ),
@@ -198,11 +211,15 @@ def differences(first: Figures, second: Figures) -> list[Difference]:
     ):
         if a or b:
             # The change is taken from the rounded figures, so that the line adds up as shown.
-            change = round(round(b, digits) - round(a, digits), digits) if unit_a == unit_b else 0
-            shown = f"{change:+,.{digits}f} {unit_b}".strip() if change else ""
-            one, other = f"{a:,.{digits}f} {unit_a}".strip(), f"{b:,.{digits}f} {unit_b}".strip()
+            change = round(b, digits) - round(a, digits) if a != b and unit_a == unit_b else 0
+            shown = f"{change:+,.{digits}f} {unit_b}".strip() if 0 < abs(change) < math.inf else ""
+            one, other = _amount(a, digits, unit_a), _amount(b, digits, unit_b)
             lines.append(Difference(label, one, other, shown, (change > 0) - (change < 0)))
     return lines
+
+
+def _amount(value: float, digits: int, unit: str) -> str:
+    return _NEVER if math.isinf(value) else f"{value:,.{digits}f} {unit}".strip()
 
 
 def _comparable(of: Figures) -> list[tuple[str, float, int, str]]:
@@ -213,7 +230,7 @@ def _comparable(of: Figures) -> list[tuple[str, float, int, str]]:
         ("Hand-overs", of.handover_kwh, 1, "kWh"),
         ("Cost", of.cost, 2, of.currency),
         ("CO2", of.co2_kg, 1, "kg"),
-        ("Train clear", of.train_clear_min, 1, "min"),
+        ("Train clear", math.inf if of.left_on_train else of.train_clear_min, 1, "min"),
         ("Last delivery", of.last_delivery_min, 1, "min"),
         ("Late by", of.late_min, 1, "min"),
         ("Second handlings", of.buffered, 0, ""),

@@ -1,19 +1,22 @@
 """A plan's charts against time, in minutes: every machine, the cranes' paths, and the power."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+from matplotlib.transforms import offset_copy
 
 from railtwin.base.palette import LIGHT
 from railtwin.plan.insight.limits import finishes
+from railtwin.plan.insight.wording import shortened
 from railtwin.plan.meter import Meter
 from railtwin.plan.model import Plan
 from railtwin.plan.state.cranes import rail_keys
@@ -34,6 +37,8 @@ GROUPS: dict[Group, tuple[str, str]] = {
     "handover": ("Hand-overs", LIGHT.handover),
 }
 _POWER_STEPS = 240
+# The width of a letter in a moment's name, as a share of the time axis.
+_LETTER = 0.0058
 _TICKS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 240, 360, 720, 1440)
 
 
@@ -51,7 +56,8 @@ def draw_gantt(axes: Axes, plan: Plan, units: Sequence[str]) -> None:
             edge = {"edgecolors": LIGHT.panel, "linewidths": 0.3 if activity == "lift" else 0}
             axes.add_collection(PolyCollection(corners, facecolors=colour, **edge))
             shown.append(Patch(color=colour, label=label))
-    axes.set_yticks(range(len(units)), units, fontsize=8 if len(units) <= 25 else 6.5)
+    names = [shortened(unit, 10) for unit in units]
+    axes.set_yticks(range(len(units)), names, fontsize=8 if len(units) <= 25 else 6.5)
     axes.set_ylim(max(len(units), 8) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
     axes.grid(visible=False, axis="y")
@@ -87,7 +93,7 @@ def draw_crane_paths(axes: Axes, plan: Plan) -> None:
             )
             label = "Lift from the train" if activity == "loaded" else "From the buffer"
             marker, colour = ("o" if activity == "loaded" else "s"), ACTIVITIES[activity][1]
-            size = 2.2 if len(scenario.containers) <= 300 else 0.8
+            size = 3.2 if len(scenario.containers) <= 300 else 1.2
             ends_min = [row.end_s / 60 for row in rows]
             shown += axes.plot(ends_min, lifts_m, marker, ms=size, mew=0, color=colour, label=label)
     shown.append(Patch(color=LIGHT.muted_text, alpha=0.2, lw=0, label="Safety margin"))
@@ -114,7 +120,15 @@ def draw_power(axes: Axes, plan: Plan) -> None:
     peak = f"Peak {meter.peak_kw:,.0f} kW"
     shown += axes.plot(meter.peak_s / 60, meter.peak_kw, "v", ms=5, color=LIGHT.text, label=peak)
     axes.set_ylim(0, 1.1 * meter.peak_kw or 1)
-    axes.set_ylabel(f"Power (kW), mean over {edges_s[1]:.0f} s")
+    axes.set_ylabel(f"Power (kW), mean over {max(edges_s[1], 1):.0f} s")
+    energy = axes.twinx()
+    rim = [withStroke(linewidth=2.8, foreground=LIGHT.panel)]
+    used_kwh = np.interp(edges_s, meter.times_s, meter.energy_kwh())
+    shown += energy.plot(
+        edges_s / 60, used_kwh, color=LIGHT.travel, label="Energy so far", path_effects=rim
+    )
+    energy.set(ylim=(0, 1.1 * plan.energy_kwh or 1), ylabel="Energy (kWh)")
+    energy.grid(visible=False)
     _time_axis(axes, plan, shown)
 
 
@@ -122,11 +136,7 @@ def _time_axis(axes: Axes, plan: Plan, shown: list[Artist]) -> None:
     """Scale the axis, mark the plan's moments on it, and put the legend above it."""
     times = plan.scenario.times
     end_min = 1.01 * plan.timeline.end_s / 60 or 1
-    for label, (moments_min, colour, dashes) in _moments(plan).items():
-        if visible := [moment for moment in moments_min if 0 < moment <= end_min]:
-            for moment in visible:
-                axes.axvline(moment, color=colour, linestyle=dashes, linewidth=1)
-            shown.append(Line2D([], [], color=colour, linestyle=dashes, linewidth=1, label=label))
+    _mark_moments(axes, plan, end_min)
     axes.set_xlim(0, end_min)
     if step := next((step for step in _TICKS_MIN if end_min / step <= 12), None):
         start = times.shift_start
@@ -141,6 +151,7 @@ def _time_axis(axes: Axes, plan: Plan, shown: list[Artist]) -> None:
         handles=shown,
         loc="lower right",
         bbox_to_anchor=(1, 1),
+        bbox_transform=offset_copy(axes.transAxes, axes.get_figure(root=True), y=9, units="points"),
         ncols=len(shown),
         fontsize=7.5,
         borderaxespad=0.2,
@@ -150,12 +161,36 @@ def _time_axis(axes: Axes, plan: Plan, shown: list[Artist]) -> None:
     )
 
 
-def _moments(plan: Plan) -> dict[str, tuple[set[float], str, str]]:
+def _mark_moments(axes: Axes, plan: Plan, end_min: float) -> None:
+    """A line for each moment, with its name on top unless a more urgent name is in the way."""
+    names: dict[float, list[str]] = defaultdict(list)
+    colours: dict[float, str] = {}
+    for at_min, name, colour in _moments(plan):
+        if 0 < at_min <= end_min:
+            names[at_min].append(name)
+            colours.setdefault(at_min, colour)
+    taken: list[tuple[float, float]] = []
+    for at_min, colour in colours.items():
+        axes.axvline(at_min, color=colour, linestyle="--", linewidth=0.9)
+        text = shortened(", ".join(dict.fromkeys(names[at_min])), 40)
+        half = _LETTER * (len(text) + 1) / 2
+        middle = min(max(at_min / end_min, half), 1 - half)
+        if all(abs(middle - other) > half + room for other, room in taken):
+            taken.append((middle, half))
+            look: dict[str, Any] = {"color": colour, "fontsize": 6.5, "ha": "center"}
+            axes.annotate(text, (middle, 1), (0, 3), "axes fraction", "offset points", **look)
+
+
+def _moments(plan: Plan) -> Iterator[tuple[float, str, str]]:
+    """Minute, name and colour of the limits, re-plans and arrivals, the most urgent first."""
     times, ends = plan.scenario.times, finishes(plan)
-    arrivals_min = {train.arrival_min for train in times.trains} | {times.ship_delay_min}
-    return {
-        "Arrival": (arrivals_min, LIGHT.ship_box, "--"),
-        "Limit": ({end.limit_min or 0 for end in ends if not end.missed}, LIGHT.good, "-."),
-        "Missed limit": ({end.limit_min or 0 for end in ends if end.missed}, LIGHT.late, "-"),
-        "Re-plan": ({at_s / 60 for at_s in plan.replanned_s}, LIGHT.text, ":"),
-    }
+    for end in sorted(ends, key=lambda end: not end.missed):
+        if end.limit_min is not None:
+            own = end.limit_min != times.train_deadline_min
+            name = "Cut-off" if end.kind == "ship" else f"{end.track} due" if own else "Trains due"
+            yield end.limit_min, name, LIGHT.error if end.missed else LIGHT.good
+    for at_s in plan.replanned_s:
+        yield at_s / 60, "Re-plan", LIGHT.text
+    yield times.ship_delay_min, "Ship in", LIGHT.accent
+    for train in times.trains:
+        yield train.arrival_min, f"{train.track} in", LIGHT.accent

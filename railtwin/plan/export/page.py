@@ -15,7 +15,7 @@ from railtwin.base.palette import LIGHT
 
 WIDTH, HEIGHT = 297.0, 210.0
 LEFT, RIGHT, TOP, BOTTOM = 14.0, 283.0, 31.0, 194.0
-LINE = 5.0
+LINE, GAP = 5.0, 4.0
 _INCH = 25.4
 # Laying out text is slow, and no line of a page holds more.
 _MOST_LETTERS = 250
@@ -31,8 +31,8 @@ class Page:
         self.text(LEFT, 16, title, RIGHT - LEFT, size=17, weight="bold")
         self.text(LEFT, 22.5, subtitle, RIGHT - LEFT, color=LIGHT.muted_text)
         self.rule(LEFT, RIGHT, 26, LIGHT.accent, 1.2)
-        self.text(LEFT, 203, footer, RIGHT - LEFT - 30, size=7, color=LIGHT.muted_text)
-        self.text(RIGHT, 203, folio, 30, size=7, color=LIGHT.muted_text, ha="right")
+        self.note(LEFT, 203, footer, RIGHT - LEFT - 30, size=7)
+        self.note(RIGHT, 203, folio, 30, size=7, ha="right")
 
     def text(
         self,
@@ -93,6 +93,9 @@ class Page:
             self.rule(x, left, y + 1.5, LIGHT.grid, 0.5)
             y += LINE
         return y
+
+    def note(self, x: float, y: float, text: str, width: float, **look: Any) -> None:
+        self.text(x, y, text, width, **{"size": 8, "color": LIGHT.muted_text, **look})
 
     def rule(self, left: float, right: float, y: float, colour: str, width_pt: float) -> None:
         line = Line2D([left, right], [y, y], color=colour, linewidth=width_pt, transform=self._mm)

@@ -16,6 +16,7 @@ from railtwin.layout.berth import berths
 from railtwin.layout.scenery import frame, scenery, view_angle_deg
 from railtwin.layout.shapes import Shape
 from railtwin.plan.insight import lane_traffic
+from railtwin.plan.insight.wording import shortened
 from railtwin.plan.model import Plan
 
 # A print shows about as much detail as a screen with this many pixels to the point.
@@ -60,7 +61,7 @@ def _paint(axes: Axes, shape: Shape, world: Transform, pt_per_m: float) -> None:
         axes.text(
             x,
             y,
-            shape.text,
+            shortened(shape.text, 12),
             transform=world,
             color=colour,
             fontsize=6,

@@ -43,7 +43,7 @@ def _summary(plan: Plan) -> Sheet:
         ("Hand rule", round(shown.rule_kwh, 3), "kWh"),
         ("Cost", round(shown.cost, 2), shown.currency),
         ("CO2", round(shown.co2_kg, 1), "kg"),
-        ("Train clear", round(shown.train_clear_min, 2), "min"),
+        ("Train clear", None if shown.left_on_train else round(shown.train_clear_min, 2), "min"),
         ("Last delivery", round(shown.last_delivery_min, 2), "min"),
         ("Late by", round(shown.late_min, 2), "min"),
         ("Load", shown.containers, "boxes"),

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from railtwin.plan.insight.limits import Finish
+from railtwin.plan.insight.wording import counted
 from railtwin.plan.model import Plan
+from railtwin.scenario.clock import format_time
 
 Resource = Literal["cranes", "AGVs", "quay", "yard", "ship", "train"]
 
@@ -23,6 +25,10 @@ class _Load:
     resource: Resource
     unit: str
     work_s: float
+    # The part of it that goes on fetching boxes from the buffer.
+    rehandle_s: float = 0.0
+    # A quay crane cannot start before the ship is there.
+    from_s: float = 0.0
 
 
 def working_s(plan: Plan, until_s: float = math.inf) -> dict[str, float]:
@@ -39,28 +45,43 @@ def working_s(plan: Plan, until_s: float = math.inf) -> dict[str, float]:
 
 def bottleneck(plan: Plan, missed: Finish | None = None) -> Bottleneck:
     """What holds up the missed limit or, without one, the last delivery."""
-    if missed is not None and missed.left:
-        return Bottleneck("cranes", "The cranes bind: a lost one blocks the rail.")
+    if plan.stranded and (missed is None or missed.left):
+        left = counted(len(plan.stranded), "box")
+        return Bottleneck("cranes", f"A lost crane blocks the rail, and strands {left}.")
     if missed is not None:
         until_s = 60 * missed.reached_min
     else:
         ends_s = (each.delivered_s for each in plan.journeys.values() if each.trip)
         until_s = max(ends_s, default=0.0)
-    busiest = max(_loads(plan, until_s), key=lambda load: load.work_s)
+    busiest = max(_loads(plan, until_s), key=lambda load: load.from_s + load.work_s)
     for resource, who, arrival_s in _arrivals(plan, missed):
-        # An arrival binds if it takes longer than any machine's work, or if it alone explains
-        # the lateness: each machine's work would fit within the limit.
-        explains = missed is not None and (
-            60 * missed.late_min <= min(arrival_s, until_s - busiest.work_s)
-        )
-        if arrival_s > busiest.work_s or explains:
-            cause = f"it arrives {arrival_s / 60:.0f} min into the shift"
-            return Bottleneck(resource, f"{who} sets the pace: {cause}.")
-    share = f"{busiest.work_s / until_s if until_s else 0:.0%} of the time"
-    if busiest.resource == "AGVs":
-        return Bottleneck("AGVs", f"The AGVs set the pace: on average each is busy {share}.")
-    who = "The cranes" if busiest.resource == "cranes" else f"The {busiest.resource} cranes"
-    return Bottleneck(busiest.resource, f"{who} set the pace: {busiest.unit} works {share}.")
+        # Second handlings are what a late ship costs, so they count against it.
+        work_s = busiest.work_s - (busiest.rehandle_s if resource == "ship" else 0)
+        if arrival_s > work_s or (missed and _explains(missed, arrival_s, until_s - work_s)):
+            when = format_time(arrival_s / 60, plan.scenario.times.shift_start)
+            return Bottleneck(resource, f"{who} sets the pace: it only arrives at {when}.")
+    return Bottleneck(busiest.resource, _pace(busiest, until_s))
+
+
+def _explains(missed: Finish, arrival_s: float, spare_s: float) -> bool:
+    """Whether the limit lies before the arrival, or all the work would fit but for the arrival."""
+    late_s = 60 * missed.late_min
+    return 60 * missed.reached_min - late_s <= arrival_s or late_s <= min(arrival_s, spare_s)
+
+
+def _pace(load: _Load, until_s: float) -> str:
+    def minutes(seconds: float) -> str:
+        return f"{seconds / 60:,.{0 if until_s >= 600 else 1}f}"
+
+    span = f"for {minutes(load.work_s)} of {minutes(until_s - load.from_s)} min"
+    if load.resource == "AGVs":
+        return f"The AGVs set the pace: on average each is busy {span}."
+    if load.from_s:
+        span += " from the ship's arrival"
+    if load.rehandle_s > load.work_s / 10:
+        span += f", {minutes(load.rehandle_s)} of them on second handlings"
+    who = "The cranes" if load.resource == "cranes" else f"The {load.resource} cranes"
+    return f"{who} set the pace: {load.unit} works {span}."
 
 
 def _loads(plan: Plan, until_s: float) -> list[_Load]:
@@ -71,9 +92,13 @@ def _loads(plan: Plan, until_s: float) -> list[_Load]:
     for unit, work_s in working_s(plan, until_s).items():
         rows = plan.timeline.by_unit[unit]
         if rows[0].group == "crane":
-            loads.append(_Load("cranes", unit, work_s))
+            again = (row for row in rows if row.activity == "rehandle" and row.start_s < until_s)
+            loads.append(_Load("cranes", unit, work_s, sum(row.duration_s for row in again)))
+        elif rows[0].group == "handover" and serves[unit] == "yard":
+            loads.append(_Load("yard", unit, work_s))
         elif rows[0].group == "handover":
-            loads.append(_Load("quay" if serves[unit] == "ship" else "yard", unit, work_s))
+            ship_s = 60 * scenario.times.ship_delay_min if work_s else 0.0
+            loads.append(_Load("quay", unit, work_s, from_s=ship_s))
         elif unit not in lost:
             agv_s += work_s
     # Standing under a crane counts as waiting, but no AGV can be spared from it.

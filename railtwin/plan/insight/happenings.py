@@ -1,15 +1,16 @@
 """The moments of a plan that an operator wants to jump to."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from heapq import nlargest
 from itertools import groupby
 from typing import Literal
 
 from railtwin.plan.insight.limits import finishes
-from railtwin.plan.insight.waits import wait_reason
+from railtwin.plan.insight.waits import awaiting, wait_reason
 from railtwin.plan.insight.wording import counted
 from railtwin.plan.model import Plan
+from railtwin.plan.timeline import Row
 
 LONG_WAIT_S = 180
 # A congested plan has hundreds of long waits, which would bury everything else.
@@ -76,13 +77,28 @@ def _buffering(plan: Plan) -> Iterator[Event]:
         for activity, run in groupby(buffered, key=lambda lift: lift.activity):
             first, *others = run
             boxes = counted(1 + len(others), "box") if others else first.container
-            verb = "sets {} in" if activity == "loaded" else "fetches {} from"
-            text = f"{unit} {verb.format(boxes)} the buffer{', from now on' if others else ''}."
+            verb, way = ("puts", "in") if activity == "loaded" else ("fetches", "from")
+            text = f"{unit} {verb} {'the first of ' if others else ''}{boxes} {way} the buffer."
             yield Event(first.start_s, "buffer", text, unit, first.container)
 
 
-def _long_waits(plan: Plan) -> Iterator[Event]:
+def _long_waits(plan: Plan) -> list[Event]:
+    """The longest waits. Those for the same train, or for the ship, make one event."""
+    trains = (f"train {track}" for track in plan.scenario.terminal.tracks)
+    arrivals = {awaiting(who): who for who in ("the ship", *trains)}
+    groups: dict[object, list[tuple[Row, str]]] = defaultdict(list)
     waits = (r for r in plan.timeline.rows if r.activity == "wait" and r.duration_s >= LONG_WAIT_S)
-    for row in nlargest(MOST_WAITS, waits, key=lambda row: row.duration_s):
-        text = f"{row.unit} stands for {row.duration_s / 60:.1f} min. {wait_reason(plan, row)}"
-        yield Event(row.start_s, "wait", text, row.unit, row.container)
+    for row in sorted(waits, key=lambda row: -row.duration_s):
+        reason = wait_reason(plan, row)
+        groups[reason if reason in arrivals else row].append((row, reason))
+    found = []
+    for group in list(groups.values())[:MOST_WAITS]:
+        longest, reason = group[0]
+        first = min((row for row, _ in group), key=lambda row: row.start_s)
+        lasting = f"{longest.duration_s / 60:.1f} min"
+        if (units := len({row.unit for row, _ in group})) > 1:
+            text = f"{units} machines wait for {arrivals[reason]} (up to {lasting})."
+        else:
+            text = f"{first.unit} {reason[0].lower()}{reason[1:-1]} ({lasting})."
+        found.append(Event(first.start_s, "wait", text, first.unit, first.container))
+    return found

@@ -37,11 +37,8 @@ class Finish:
             boxes = "1 box is" if self.left == 1 else f"{self.left} boxes are"
             return f"{who} misses its {limit}: {boxes} out of the cranes' reach."
         done = "is clear" if self.kind == "train" else "gets its last box"
-        by = (
-            f"{self.late_min:.1f} min"
-            if self.late_min >= 1
-            else f"{math.ceil(60 * self.late_min)} s"
-        )
+        late_s = round(60 * self.late_min, 3)
+        by = f"{self.late_min:,.1f} min" if late_s >= 60 else f"{math.ceil(late_s)} s"
         return f"{who} {done} {by} after its {limit}."
 
 

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from railtwin.plan.insight.limits import TOLERANCE_S
+from railtwin.plan.insight.wording import counted
 from railtwin.plan.journeys import Journey
 from railtwin.plan.model import Plan
 from railtwin.plan.timeline import Row, crane_name
@@ -21,6 +22,11 @@ def wait_reason(plan: Plan, row: Row) -> str:
         return _crane_reason(plan, row, ahead)
     behind = (each for each in reversed(rows[:index]) if each.activity != "wait")
     return _agv_reason(plan, row, next(behind, None), ahead[0] if ahead else None)
+
+
+def awaiting(who: str) -> str:
+    """The reason that all who wait for the same arrival share."""
+    return f"Waits for {who}."
 
 
 def _crane_reason(plan: Plan, row: Row, ahead: Sequence[Row]) -> str:
@@ -54,8 +60,7 @@ def _agv_reason(plan: Plan, row: Row, before: Row | None, after: Row | None) -> 
                 for each in lifts
             )
             if first:
-                boxes = "1 box goes" if first == 1 else f"{first} boxes go"
-                return f"Queues at {journey.handover}, where {boxes} before {before.container}."
+                return f"Queues at {journey.handover}, behind {counted(first, 'box')}."
             if journey.lift.start_s > row.start_s + TOLERANCE_S:
                 return f"Waits for its turn at {journey.handover}."
             return f"Stands while {journey.handover} lifts {before.container} off."
@@ -77,9 +82,9 @@ def _awaited(plan: Plan, journey: Journey, start_s: float, ready_s: float) -> st
     train_s = 60 * scenario.times.arrival_min(box.track)
     ship_s = 60 * scenario.times.ship_delay_min if for_ship else 0.0
     if ship_s > max(ready_s + TOLERANCE_S, train_s):
-        return f"Waits for the ship: {box.name} may not go onto an AGV before it is there."
+        return awaiting("the ship")
     if train_s > start_s + TOLERANCE_S:
-        return f"Waits for the train on {box.track}, which brings {box.name}."
+        return awaiting(f"train {box.track}")
     return ""
 
 

@@ -10,6 +10,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{plural}"
 
 
+def shortened(text: str, most: int) -> str:
+    """Cut in the middle, as names that start alike often differ in their last letters."""
+    return text if len(text) <= most else f"{text[: most - 4]}…{text[-3:]}"
+
+
 def fleet_line(plan: Plan) -> str:
     scenario = plan.scenario
     fleet = f"{counted(scenario.cranes, 'crane')} and {counted(scenario.agvs, 'AGV')}"
@@ -20,6 +25,8 @@ def fleet_line(plan: Plan) -> str:
 
 def search_line(plan: Plan) -> str:
     search = plan.search
+    if search.solver == "rule":
+        return f"Planned by the hand rule, seed {search.seed}"
     tried = f"{counted(search.evaluations, 'plan')} tried in {search.solve_s:.1f} s"
     ending = "" if search.ending == "done" else f" ({search.ending})"
     return f"Solver {search.solver}, seed {search.seed}: {tried}{ending}"

@@ -1,0 +1,127 @@
+"""The report's first page: headline figures, verdict, timetable, where the energy goes, map."""
+
+import math
+
+from railtwin.base.palette import LIGHT
+from railtwin.plan.export.charts import ACTIVITIES, GROUPS
+from railtwin.plan.export.page import BOTTOM, GAP, LEFT, LINE, RIGHT, TOP, Page
+from railtwin.plan.export.sitemap import draw_map
+from railtwin.plan.figures import Figures
+from railtwin.plan.insight.limits import finishes
+from railtwin.plan.meter import CHANNELS, Meter
+from railtwin.plan.model import Plan
+from railtwin.scenario.clock import format_time
+
+_TILE_HEIGHT = 21.0
+# The text column is as wide as two of the five tiles.
+_TILE_WIDTH = (RIGHT - LEFT + GAP) / 5 - GAP
+_COLUMN = 2 * _TILE_WIDTH + GAP
+_COUNTS = ("Second handlings", "Diverted to the yard", "Stranded", "AGVs used")
+
+
+def draw_overview(plan: Plan, shown: Figures, page: Page) -> None:
+    _tiles(page, shown)
+    top, map_left = TOP + _TILE_HEIGHT + GAP, LEFT + _COLUMN + GAP
+    draw_map(page.axes(map_left, top, RIGHT - map_left, BOTTOM - top - GAP), plan)
+
+    width, meter = _COLUMN - GAP, Meter(plan.timeline)
+    y = _verdict(page, plan, shown, top + GAP, width)
+    y = _energy(page, meter, y + 3, width)
+    rows = [row for row in shown.rows() if row[0] in _COUNTS]
+    rows.append(("Peak power", f"{meter.peak_kw:,.0f} kW"))
+    y = page.table(LEFT, y + 2, (width / 2,) * 2, rows, numbers=True)
+    _timetable(page, plan, y + GAP, width)
+
+
+def _tiles(page: Page, shown: Figures) -> None:
+    def limit(name: str, minute: float | None) -> str:
+        if minute is None:
+            return f"no {name} given"
+        return f"{name} {format_time(minute, shown.shift_start)}"
+
+    def amount(total: float, digits: int, unit: str) -> tuple[str, str]:
+        delivered = max(shown.containers - len(shown.stranded), 1)
+        return f"{total:,.{digits}f} {unit}", f"{total / delivered:,.2f} {unit} a box"
+
+    late = {each.kind for each in shown.missed} | ({"train"} if shown.left_on_train else set())
+    # The common deadline says nothing about an earlier one that is missed.
+    worst = next((each for each in shown.missed if each.kind == "train"), None)
+    deadline = limit("deadline", shown.train_deadline_min)
+    if worst and worst.limit_min != shown.train_deadline_min:
+        deadline = limit(f"{worst.track} misses", worst.limit_min)
+    cutoff = limit("cut-off", shown.ship_cutoff_min)
+    tiles = [
+        ("Energy", *amount(shown.energy_kwh, 1, "kWh"), False),
+        ("Cost", *amount(shown.cost, 2, shown.currency), False),
+        ("CO2", *amount(shown.co2_kg, 1, "kg"), False),
+        ("Train clear", shown.train_clear, deadline, "train" in late),
+        ("Last delivery", shown.last_delivery, cutoff, "ship" in late),
+    ]
+    for index, (label, value, note, missed) in enumerate(tiles):
+        x, room = LEFT + index * (_TILE_WIDTH + GAP), _TILE_WIDTH - 6
+        page.box(x, TOP, _TILE_WIDTH, _TILE_HEIGHT, LIGHT.window)
+        page.note(x + 3, TOP + 5.2, label, room)
+        colour = LIGHT.error if missed else LIGHT.text
+        page.text(x + 3, TOP + 12.5, value, room, size=15, weight="bold", color=colour)
+        page.note(x + 3, TOP + 18, note, room)
+
+
+def _verdict(page: Page, plan: Plan, shown: Figures, y: float, width: float) -> float:
+    alarm = {"color": LIGHT.error, "weight": "bold"}
+    if shown.missed:
+        y = page.paragraph(LEFT, y, shown.late_sentence, width, **alarm)
+    elif not shown.stranded and any(end.limit_min is not None for end in finishes(plan)):
+        y = page.paragraph(LEFT, y, "All limits are kept.", width, color=LIGHT.good, weight="bold")
+    y = page.paragraph(LEFT, y, shown.bottleneck, width, **(alarm if shown.stranded else {}))
+    if quality := f"{shown.bound_sentence} {shown.rule_sentence}".strip():
+        y = page.paragraph(LEFT, y, quality, width, color=LIGHT.muted_text)
+    return y
+
+
+def _energy(page: Page, meter: Meter, y: float, width: float) -> float:
+    """A bar for each group of machines, split by activity, and the baseline that follows."""
+    used = meter.at(math.inf)
+    most_kwh = max(used.kwh(group) for group in GROUPS)
+    start, room = LEFT + 22, width - 46
+    for group, (label, _) in GROUPS.items():
+        if used.kwh(group):
+            x = start
+            for activity in (activity for owner, activity in CHANNELS if owner == group):
+                length = room * used.kwh(group, activity) / most_kwh
+                page.box(x, y - 2.7, length, 3.2, ACTIVITIES[activity][1])
+                x += length
+            page.text(LEFT, y, label, start - LEFT, size=8)
+            page.text(LEFT + width, y, f"{used.kwh(group):,.1f} kWh", 23, size=8, ha="right")
+            y += LINE
+    x = start
+    for activity in ("loaded", "empty", "travel", "wait"):
+        if used.kwh(activity=activity):
+            label, colour = ACTIVITIES[activity]
+            page.box(x, y - 2.5, 2, 2, colour)
+            page.note(x + 2.8, y - 0.7, label, 25, size=7)
+            x += 6.5 + 1.2 * len(label)
+    return y + LINE
+
+
+def _timetable(page: Page, plan: Plan, y: float, width: float) -> None:
+    """Arrival, finish and limit of the trains and the ship; of the last ones, if not all fit."""
+    times, ends = plan.scenario.times, finishes(plan)
+    room = int((BOTTOM - y) / LINE)
+    listed = ends
+    if len(ends) > room:
+        urgent = sorted(ends, key=lambda end: (not end.missed, -end.reached_min))
+        listed = urgent[: max(room - 1, 0)]
+    rows = [("", "Arrives", "Done", "Limit")]
+    for end in listed:
+        arrival_min = times.arrival_min(end.track) if end.track else times.ship_delay_min
+        arrives, done, limit = (
+            "–" if minute is None else format_time(minute, times.shift_start)
+            for minute in (arrival_min, end.reached_min, end.limit_min)
+        )
+        name = f"Train {end.track}" if end.track else "Ship"
+        rows.append((name, arrives, f"{end.left:,} left" if end.left else done, limit))
+    colours = [LIGHT.text, *(LIGHT.error if e.missed or e.left else LIGHT.text for e in listed)]
+    widths = (width - 63, 21, 21, 21)
+    y = page.table(LEFT, y, widths, rows, header=True, numbers=True, colours=colours)
+    if more := len(ends) - len(listed):
+        page.note(LEFT, y, f"and {more} more, in the list of events", width)
