@@ -13,7 +13,7 @@ Legend = Sequence[tuple[str, str]]
 
 PAD_PX = 8
 _SWATCH_PX = 8.0
-_LONGEST_BAR_PX = 100
+_LONGEST_BAR_PX = 90
 
 
 def scale_bar_m(px_per_m: float) -> float:
@@ -89,7 +89,7 @@ def paint_hint(painter: QPainter, room: QRectF, palette: Palette, text: str) -> 
 def paint_card(painter: QPainter, card: QRectF, palette: Palette) -> None:
     fill = QColor(palette.panel)
     fill.setAlpha(225)
-    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setPen(QColor(palette.grid))
     painter.setBrush(fill)
-    painter.drawRoundedRect(card, 4, 4)
+    painter.drawRoundedRect(QRectF(card.toRect()).adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
     painter.setBrush(Qt.BrushStyle.NoBrush)

@@ -142,11 +142,8 @@ class MapView(QWidget):
             self.fit()
 
     def look_like(self, other: "MapView") -> None:
-        """Take over another map's view, or fit if that one is fitted."""
-        if other._fitted:
-            self.fit()
-        else:
-            self.set_camera(other.camera)
+        """Take over the view of another map of the same size."""
+        self.set_camera(other.camera, fitted=other._fitted)
 
     def zoom(self, factor: float, about: QPointF | None = None) -> None:
         middle = QRectF(self.rect()).center()

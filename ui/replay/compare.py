@@ -190,5 +190,5 @@ class Comparison(QFrame):
 
     def _same_view(self, moved: Side, other: Side) -> None:
         """Two maps of one layout zoom and pan together."""
-        if moved.map.shown_layout == other.map.shown_layout:
+        if moved.map.shown_layout == other.map.shown_layout and moved.stage.plan:
             other.map.look_like(moved.map)

@@ -21,7 +21,7 @@ from .inspection import inspect, route_of
 from .reel import Subject
 from .scene.brush import Brush
 from .scene.card import ProgressCard
-from .scene.overlays import paint_meetings, paint_ring, paint_route, paint_traffic, traffic_legend
+from .scene.overlays import paint_meetings, paint_route, paint_traffic, traffic_legend
 from .scene.scene import Scene
 from .stage import Stage
 
@@ -42,6 +42,8 @@ class PlanMap(MapView):
         self._following = self._wants_traffic = False
         self._counting = Task(self)
         self._counting.done.connect(self._take_traffic)
+        self._resting = Task(self)
+        self._resting.done.connect(self._take_rest)
         stage.reel_changed.connect(self._show_reel)
         stage.playhead.moved.connect(self._refresh)
         stage.selection_changed.connect(self._refresh)
@@ -54,12 +56,9 @@ class PlanMap(MapView):
 
     def show_scenario(self, scenario: Scenario) -> None:
         """The terminal and its trains at rest; only the ground, if the scenario has faults."""
-        try:
-            validate(scenario)
-        except InputError:
+        if scenario.layout != self.shown_layout:
             self._show(scenario.layout, None)
-        else:
-            self._show(scenario.layout, Scene(Motion.at_rest(scenario)))
+        self._resting.start(lambda stop, report: (scenario.layout, _at_rest(scenario)))
 
     def set_scale(self, font: QFont, enlarge: float) -> None:
         """Larger writing and machines, for a screen that is read from afar."""
@@ -109,9 +108,6 @@ class PlanMap(MapView):
         self.scene.paint(brush, state, selected)
         if self.traffic:
             paint_meetings(brush, self.traffic)
-        if selected:
-            name = selected.name if selected.kind == "box" else ""
-            paint_ring(brush, self.scene.point_of(state, selected), name)
         if self.card:
             self.card.paint(painter, QRectF(self.rect()), brush.palette, state.time_s)
 
@@ -135,11 +131,17 @@ class PlanMap(MapView):
     def _select(self, pixel: QPointF) -> None:
         self.stage.select(self._subject_at(pixel))
 
+    def _take_rest(self, found: tuple[Layout, Motion | None]) -> None:
+        layout, motion = found
+        self._show(layout, Scene(motion) if motion else None)
+
     def _show_reel(self) -> None:
+        self._resting.cancel()
         if reel := self.stage.reel:
             self._show(reel.plan.scenario.layout, Scene(reel.motion))
         else:
             self.scene = self.card = None
+            self.update()
         self.show_traffic(self._wants_traffic)
 
     def _show(self, layout: Layout, scene: Scene | None) -> None:
@@ -169,3 +171,11 @@ class PlanMap(MapView):
         if self._following:
             self.go_to_selection()
         self.update()
+
+
+def _at_rest(scenario: Scenario) -> Motion | None:
+    try:
+        validate(scenario)
+    except InputError:
+        return None
+    return Motion.at_rest(scenario)

@@ -50,7 +50,7 @@ class ReplanDialog(QDialog):
         self._add_arrivals(column)
         column.addWidget(label("Drops out", "heading"))
         column.addWidget(self._machine_grid(), 1)
-        lost = "A lost AGV delivers its box and parks. A lost crane stays put and blocks the rail."
+        lost = "A lost AGV delivers its box and parks. A lost crane blocks the rail."
         column.addWidget(label(lost, "hint", wrap=True))
         column.addWidget(self.problem)
         column.addWidget(buttons)

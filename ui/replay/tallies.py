@@ -34,9 +34,9 @@ class Tally:
 
     def text(self, time_s: float, when: When) -> str:
         if time_s < self.arrival_s:
-            return f"arrives {when(self.arrival_s)}"
+            return f"arrives at {when(self.arrival_s)}"
         if time_s >= self.done_s[-1]:
-            return f"{'clear' if self.kind == 'train' else 'done'} {when(self.done_s[-1])}"
+            return f"{'clear' if self.kind == 'train' else 'done'} at {when(self.done_s[-1])}"
         return self._count(self.done(time_s), when)
 
     def longest_texts(self, when: When) -> list[str]:
@@ -45,7 +45,7 @@ class Tally:
         return [self.text(-1, when) if self.arrival_s else "", count, self.text(1e12, when)]
 
     def _count(self, done: int, when: When) -> str:
-        limit = "" if self.limit_s is None else f", due {when(self.limit_s)}"
+        limit = " boxes" if self.limit_s is None else f", due {when(self.limit_s)}"
         return f"{done:,} of {len(self.done_s):,}{limit}"
 
 

@@ -47,7 +47,7 @@ class TimeChart(QWidget):
     title = ""
     # The room left and right of the plot, in digits' widths.
     margins = (5.0, 1.5)
-    # The cursor starts this far below the top of the plot.
+    # The cursor and the limits' lines start this far below the top of the plot.
     cursor_gap_px = 0
 
     def __init__(self, stage: Stage, parent: QWidget | None = None) -> None:
@@ -176,7 +176,8 @@ class TimeChart(QWidget):
         for time_s, colour in (*marks, *((s, palette.accent) for s in reel.plan.replanned_s)):
             x = round(float(self.x_of(time_s)))
             painter.setPen(QPen(QColor(colour), 1, Qt.PenStyle.DashLine))
-            painter.drawLine(QPointF(x, self._plot.top()), QPointF(x, self._plot.bottom()))
+            top = self._plot.top() + self.cursor_gap_px
+            painter.drawLine(QPointF(x, top), QPointF(x, self._plot.bottom()))
 
     def _move_cursor(self) -> None:
         x = round(float(self.x_of(self.playhead.time_s)))

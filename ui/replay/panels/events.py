@@ -83,3 +83,5 @@ class EventList(Lines):
         same_time = 0 <= row <= latest and self._times_s[row] == self._times_s[latest]
         if not same_time:
             self.setCurrentCell(latest, 0)
+            # What comes next matters as much as what has been.
+            self.scrollTo(self.currentIndex(), self.ScrollHint.PositionAtCenter)

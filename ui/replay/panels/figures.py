@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPainter, QPixmap
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
+from railtwin.plan.figures import Figures
 from railtwin.scenario.clock import format_time
 
+from ...theme import theme
 from ...widgets import Role, label, plain_tip, set_role
 from ..paint import scaled_font
 from ..reel import Reel, Subject
@@ -44,39 +48,35 @@ class Headline(QFrame):
 
     def _fill(self) -> None:
         reel = self._stage.reel
-        tiles = _tiles(reel) if reel else [("–", "", "")] * len(_TILES)
-        for name, (value, limit, role) in zip(_TILES, tiles, strict=True):
+        tiles = _tiles(reel.figures) if reel else [(name, "–", "") for name in _TILES]
+        for name, (caption, value, role) in zip(_TILES, tiles, strict=True):
+            self.captions[name].setText(caption)
             self.values[name].setText(value)
-            self.captions[name].setText(f"{name}, {limit}" if limit else name)
             set_role(self.values[name], role)
-        self.sentence.setText(_verdict(reel) if reel else "")
+        self.sentence.setText(reel.figures.bottleneck if reel else "")
         self.sentence.setToolTip(plain_tip("\n".join(reel.figures.sentences()) if reel else ""))
         set_role(self.sentence, "error" if reel and not reel.figures.on_time else "")
 
 
-def _verdict(reel: Reel) -> str:
-    """The worst miss, if there is one, and the bottleneck."""
-    of = reel.figures
-    return " ".join([*(each.verdict for each in of.missed[:1]), of.bottleneck])
+def _tiles(of: Figures) -> list[tuple[str, str, Role]]:
+    """Caption, value and colour. If a train misses its deadline, its tile is about that train."""
 
-
-def _tiles(reel: Reel) -> list[tuple[str, str, Role]]:
-    of = reel.figures
-
-    def against(kind: str, reached_min: float, limit_min: float | None) -> tuple[str, str, Role]:
-        reached = format_time(reached_min, of.shift_start)
-        missed = any(each.kind == kind for each in of.missed)
+    def against(
+        caption: str, reached: str, limit_min: float | None, missed: bool
+    ) -> tuple[str, str, Role]:
         if limit_min is None:
-            return reached, "", ""
-        limit = f"due {format_time(limit_min, of.shift_start)}"
-        return (f"{reached} late", limit, "error") if missed else (reached, limit, "good")
+            return caption, reached, "error" if missed else ""
+        caption += f", due {format_time(limit_min, of.shift_start)}"
+        return (caption, f"{reached} ✗", "error") if missed else (caption, f"{reached} ✓", "good")
 
+    train = against("Train clear", of.train_clear, of.train_deadline_min, of.left_on_train > 0)
+    if late := next((each for each in of.missed if each.kind == "train"), None):
+        reached = "never" if late.left else format_time(late.reached_min, of.shift_start)
+        train = against(f"{late.track} clear", reached, late.limit_min, True)
+    missed = any(each.kind == "ship" for each in of.missed)
+    ship = against("Last delivery", of.last_delivery, of.ship_cutoff_min, missed)
     rows = dict(of.rows())
-    return [
-        *((rows[name], "", "") for name in _TILES[:3]),
-        against("train", of.train_clear_min, of.train_deadline_min),
-        against("ship", of.last_delivery_min, of.ship_cutoff_min),
-    ]
+    return [*((name, rows[name], "") for name in _TILES[:3]), train, ship]
 
 
 class FigureList(Lines):
@@ -89,6 +89,7 @@ class FigureList(Lines):
         self.cellClicked.connect(self._select)
         self.cellActivated.connect(self._select)
         stage.reel_changed.connect(self._fill)
+        theme().changed.connect(self._fill)
         self._fill()
 
     def _fill(self) -> None:
@@ -96,10 +97,22 @@ class FigureList(Lines):
         entries = list(_entries(reel)) if reel else [((hint,), None)]
         self._subjects = [subject for _, subject in entries]
         self.set_lines([line for line, _ in entries], numbers_from=1)
+        for row, subject in enumerate(self._subjects):
+            if reel and subject and subject.kind == "unit":
+                bar = _bar(reel.figures.use[subject.name], 5 * self.fontMetrics().height())
+                self.cell(row, 1).setData(Qt.ItemDataRole.DecorationRole, bar)
 
     def _select(self, row: int) -> None:
         if subject := self._subjects[row]:
             self._stage.select(subject)
+
+
+def _bar(share: float, width_px: int) -> QPixmap:
+    bar = QPixmap(width_px, 6)
+    bar.fill(QColor(theme().palette.grid))
+    with QPainter(bar) as painter:
+        painter.fillRect(0, 0, round(share * width_px), 6, QColor(theme().palette.loaded))
+    return bar
 
 
 def _entries(reel: Reel) -> Iterator[tuple[Line, Subject | None]]:

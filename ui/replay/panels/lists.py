@@ -90,4 +90,4 @@ class Lines(QTableWidget):
         for row, line in enumerate(self.lines):
             text, room_px = (line[self._wide], wide_px) if len(line) > 1 else (line[0], whole_px)
             text_px = metrics.boundingRect(0, 0, room_px - _PAD_PX, 0, _WRAP, text).height()
-            self.setRowHeight(row, max(text_px, metrics.height()) + 5)
+            self.setRowHeight(row, max(text_px, metrics.height()) + 4)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtGui import QAction, QPalette
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QHBoxLayout
 
 from railtwin.plan.figures import Figures
@@ -14,9 +14,10 @@ _MOST_NAMED = 3
 
 def change_text(before: Figures, after: Figures) -> str:
     """The change in kWh and minutes, and the boxes that can no longer be reached."""
+    clear = f"{after.train_clear_min - before.train_clear_min:+z.1f} min"
     text = (
         f"{after.energy_kwh - before.energy_kwh:+z,.1f} kWh, "
-        f"train clear {after.train_clear_min - before.train_clear_min:+z.1f} min, "
+        f"train clear {after.train_clear if after.left_on_train else clear}, "
         f"last delivery {after.last_delivery_min - before.last_delivery_min:+z.1f} min."
     )
     if (diverted := after.diverted - before.diverted) > 0:
@@ -31,8 +32,6 @@ def change_text(before: Figures, after: Figures) -> str:
 class Notice(QFrame):
     def __init__(self, offers: Sequence[QAction]) -> None:
         super().__init__()
-        self.setAutoFillBackground(True)
-        self.setBackgroundRole(QPalette.ColorRole.Highlight)
         self.text = label(wrap=True)
         row = QHBoxLayout(self, spacing=2)
         row.setContentsMargins(10, 3, 4, 3)

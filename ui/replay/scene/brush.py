@@ -42,14 +42,18 @@ class Brush:
             half = (marks[:, 2:].T * (length_px / 2)).T
             draw_bars(self.painter, marks[:, :2] - half, marks[:, :2] + half, width_px, colour)
 
-    def tag(self, x: float, y: float, text: str, colour: str = "") -> None:
-        """A name on a small plate, filled with `colour` if it is to stand out."""
-        painter, palette = self.painter, self.palette
-        metrics = painter.fontMetrics()
-        plate = QRectF(0, 0, metrics.horizontalAdvance(text) + 6, metrics.capHeight() + 6)
+    def plate(self, x: float, y: float, text_px: float) -> QRectF:
+        """The room that a name of this width takes around its middle."""
+        plate = QRectF(0, 0, text_px + 6, self.painter.fontMetrics().capHeight() + 6)
         plate.moveCenter(QPointF(round(x), round(y)))
-        painter.fillRect(plate, QColor(colour) if colour else faded(palette.panel, 0.8))
-        write(painter, x, y, text, palette.accent_text if colour else palette.text, 0.5)
+        return plate
+
+    def tag(self, plate: QRectF, text: str, colour: str = "") -> None:
+        """A name on its plate, which is filled with `colour` if it is to stand out."""
+        palette = self.palette
+        self.painter.fillRect(plate, QColor(colour) if colour else faded(palette.panel, 0.8))
+        ink = palette.accent_text if colour else palette.text
+        write(self.painter, plate.left() + 3, plate.center().y(), text, ink)
 
     def disc(self, x: float, y: float, radius_px: float, colour: str | QColor) -> None:
         self.painter.setPen(Qt.PenStyle.NoPen)

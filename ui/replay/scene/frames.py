@@ -25,12 +25,16 @@ class Frames:
         self.legs_m[motion.handovers] = [dock.legs_m for dock in motion.docks]
         self.is_agv = np.zeros(len(motion.unit_names), dtype=bool)
         self.is_agv[motion.agvs] = True
-        # A name goes at the end of the beam that is further from where the AGVs stop.
-        stop_m = np.zeros(len(motion.unit_names))
-        stop_m[motion.cranes] = scenario.terminal.lane_offset_m[0]
-        self.name_side = np.where(self.beam_m.mean(axis=1) >= stop_m - 0.5, 1.0, -1.0)
-        self.name_m = np.where(self.name_side > 0, self.beam_m[:, 1], self.beam_m[:, 0])
+        # A name goes at the end of the beam that is further from where the AGVs stop. Where the
+        # ends are equally far, it goes on the side away from the tracks.
+        aside_m = self.beam_m.mean(axis=1)
+        aside_m[motion.cranes] -= scenario.terminal.lane_offset_m[0]
         self._stops = np.array([dock.handover.point for dock in motion.docks])
+        outward = self._stops - np.array(scenario.terminal.rail.centroid.coords[0])
+        lefts = left_of(np.array([dock.along for dock in motion.docks]))
+        aside_m[motion.handovers] += np.sign((outward * lefts).sum(axis=1))
+        self.name_side = np.where(aside_m >= 0, 1.0, -1.0)
+        self.name_m = np.where(self.name_side > 0, self.beam_m[:, 1], self.beam_m[:, 0])
 
     def feet(self, state: State) -> Floats:
         """The units' poses, with each gantry's at the point from which its spans are measured."""

@@ -1,6 +1,7 @@
 """The names beside the machines and, from close up, the numbers on the boxes."""
 
 import numpy as np
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFontMetrics
 
 from railtwin.base.arrays import Floats
@@ -15,7 +16,7 @@ from .machines import DETAIL_PX_PER_M, agv_size_px
 _HANDOVERS_FROM = 0.3
 
 
-def name_places(
+def _places(
     frames: Frames, metrics: QFontMetrics, feet: Floats, px_per_m: float, widths_px: Floats
 ) -> Floats:
     """The middle of each gantry's name, just clear of the end of its beam. `feet` are marks."""
@@ -28,7 +29,7 @@ def name_places(
 def paint_names(
     brush: Brush, motion: Motion, frames: Frames, state: State, feet: Floats, chosen: str
 ) -> None:
-    """The name of the `chosen` machine is always shown, and stands out."""
+    """Of names that would overlap, the `chosen` machine's is shown, or else a gantry's."""
     metrics, palette, scale = brush.painter.fontMetrics(), brush.palette, brush.px(1)
     names = list(motion.unit_names)
     if np.diff(state.crane_m).min(initial=np.inf) * scale < metrics.horizontalAdvance("ARMG-000"):
@@ -38,24 +39,27 @@ def paint_names(
     shown[motion.agvs] |= state.on[motion.agvs] & (scale >= DETAIL_PX_PER_M)
     shown[motion.handovers] = scale >= _HANDOVERS_FROM
     first = motion.unit_index.get(chosen)
-    order = [i for i in np.flatnonzero(shown).tolist() if i != first]
-    widths_px = np.zeros(len(names))
     if first is not None:
-        names[first] = chosen
-        order.append(first)
+        names[first], shown[first] = chosen, True
+    order = sorted(np.flatnonzero(shown).tolist(), key=lambda i: (i != first, frames.is_agv[i]))
+    widths_px = np.zeros(len(names))
     for i in order:
         names[i] += " lost" * bool(state.lost[i])
         widths_px[i] = metrics.horizontalAdvance(names[i])
-    places = name_places(frames, metrics, feet, scale, widths_px)
+    places = _places(frames, metrics, feet, scale, widths_px)
     # An AGV's name is above it, or beside it if it heads up or down.
     agvs, aside_px = feet[motion.agvs], agv_size_px(brush)[1] / 2 + 6
     upright = np.abs(agvs[:, 3]) > 0.7
     places[motion.agvs] = agvs[:, :2] + np.column_stack(
         [upright * (aside_px + widths_px[motion.agvs] / 2), ~upright * -(aside_px + 4)]
     )
+    taken: list[QRectF] = []
     for i in order:
-        colour = palette.accent if i == first else palette.late if state.lost[i] else ""
-        brush.tag(places[i, 0], places[i, 1], names[i], colour)
+        plate = brush.plate(places[i, 0], places[i, 1], widths_px[i])
+        if not any(plate.intersects(other) for other in taken):
+            taken.append(plate)
+            colour = palette.accent if i == first else palette.late if state.lost[i] else ""
+            brush.tag(plate, names[i], colour)
 
 
 def paint_numbers(

@@ -78,4 +78,6 @@ def paint_ring(brush: Brush, point: XY, name: str = "") -> None:
     brush.painter.setPen(QPen(QColor(brush.palette.accent), 2))
     brush.painter.drawEllipse(QPointF(at), radius_px, radius_px)
     if name:
-        brush.tag(at.x(), at.y() - radius_px - 10, name, brush.palette.accent)
+        width_px = brush.painter.fontMetrics().horizontalAdvance(name)
+        plate = brush.plate(at.x(), at.y() - radius_px - 10, width_px)
+        brush.tag(plate, name, brush.palette.accent)

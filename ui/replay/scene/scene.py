@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFont, QFontMetrics
@@ -20,7 +21,7 @@ from ...map.furniture import PAD_PX, Legend, small_font
 from ...map.ground import Ground
 from ..paint import faded
 from ..reel import Subject
-from .brush import Brush
+from .brush import Brush, shifted
 from .frames import Frames
 from .machines import (
     DETAIL_PX_PER_M,
@@ -31,11 +32,14 @@ from .machines import (
     paint_wagons,
 )
 from .names import paint_names, paint_numbers
+from .overlays import paint_ring
 
 Flags = NDArray[np.bool_]
 
 _BOX_WIDTH_M = 2.44
 _M_PER_FT = 0.305
+# Machines stand this near a hand-over or the parking.
+_BUSY_M = 25.0
 _LYING = (Phase.TRAIN, Phase.BUFFER, Phase.DELIVERED)
 
 
@@ -54,9 +58,13 @@ class Scene:
 
     def ground(self) -> list[Shape]:
         """The scenery, without the labels that machines would cover."""
-        covered = {each.name for k in ("handover", "parking") for each in self._layout.of_kind(k)}
-        shapes = scenery(self._layout)
-        return [shape for shape in shapes if shape.text not in covered or shape.form != "label"]
+        stops = [*self._layout.of_kind("handover"), *self._layout.of_kind("parking")]
+        points = shapely.GeometryCollection([each.geometry for each in stops])
+        return [
+            shape
+            for shape in scenery(self._layout)
+            if shape.form != "label" or points.distance(shapely.Point(shape.paths[0][0])) > _BUSY_M
+        ]
 
     def legend(self, palette: Palette) -> Legend:
         """Only what this plan has."""
@@ -123,6 +131,8 @@ class Scene:
         hoisted = ~resting & ~landed & (phase != Phase.AGV) & (phase != Phase.AWAY)
         grown = gantry_width_px(brush) / brush.px(15.5)
         self._paint_boxes(brush, state, boxes, hoisted, grown, brush.px(2.7, 4.2))
+        if selected:
+            self._paint_selection(brush, state, selected, feet)
         chosen = selected.name if selected and selected.kind == "unit" else ""
         paint_names(brush, motion, frames, state, feet, chosen)
         brush.painter.restore()
@@ -152,6 +162,17 @@ class Scene:
         if nearest_box_m <= reach_m:
             return Subject("box", self.motion.plan.scenario.containers[box_m.argmin()].name)
         return None
+
+    def _paint_selection(self, brush: Brush, state: State, subject: Subject, feet: Floats) -> None:
+        """A tint over a gantry; a ring around anything else."""
+        i = self.motion.unit_index[subject.name] if subject.kind == "unit" else None
+        if i is None or self._frames.is_agv[i]:
+            paint_ring(brush, self.point_of(state, subject), subject.name if i is None else "")
+            return
+        low_px, high_px = self._frames.beam_m[i] * brush.px(1)
+        middle = shifted(feet[i : i + 1], 0, (low_px + high_px) / 2)
+        tint = faded(brush.palette.accent, 0.22)
+        brush.bars(middle, 1.4 * gantry_width_px(brush) + 8, high_px - low_px + 8, tint)
 
     def _paint_boxes(
         self, brush: Brush, state: State, marks: Floats, which: Flags, grown: float, width_px: float
