@@ -2,6 +2,7 @@
 
 python3 run.py [FILE]        open the window; with no screen, solve an example and picture it
 python3 run.py test [ARGS]   run the tests, with any further arguments for pytest
+python3 run.py bundle        build the folder and the archive that need no Python
 
 With no network, point pip at a folder of wheels: PIP_NO_INDEX=1 PIP_FIND_LINKS=FOLDER.
 """
@@ -21,10 +22,12 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
 OLDEST_PYTHON = (3, 11)
+FONTS = Path("/usr/share/fonts")
 
 # What Qt loads from a Linux system, as library=Debian package. Without one, it aborts.
 QT_NEEDS = """libEGL.so.1=libegl1 libGL.so.1=libgl1 libdbus-1.so.3=libdbus-1-3
-    libfontconfig.so.1=libfontconfig1 libglib-2.0.so.0=libglib2.0-0 libxkbcommon.so.0=libxkbcommon0"""
+    libfontconfig.so.1=libfontconfig1 libglib-2.0.so.0=libglib2.0-0
+    libxkbcommon.so.0=libxkbcommon0"""
 SCREEN_NEEDS = """libX11-xcb.so.1=libx11-xcb1 libxcb-cursor.so.0=libxcb-cursor0
     libxcb-icccm.so.4=libxcb-icccm4 libxcb-keysyms.so.1=libxcb-keysyms1
     libxcb-randr.so.0=libxcb-randr0 libxcb-shape.so.0=libxcb-shape0 libxcb-sync.so.1=libxcb-sync1
@@ -37,12 +40,14 @@ def main(args: "list[str]") -> int:
         return 0
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"RailTwin needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
-    testing = args[:1] == ["test"]
-    screen = has_screen() and not testing
+    task = args[0] if args[:1] in (["test"], ["bundle"]) else ""
+    screen = has_screen() and not task
     if sys.platform == "linux":
-        install_system_packages(missing_packages(screen))
-    install(["", "[test]"] if testing else [""])
-    if testing:
+        install_system_packages(missing_packages(screen, bundling=task == "bundle"))
+    install(task)
+    if task == "bundle":
+        return subprocess.call([PYTHON, ROOT / "packaging" / "build.py", *args[1:]])
+    if task == "test":
         workers = min(max(os.cpu_count() or 2, 2), 8)
         return subprocess.call([PYTHON, "-m", "pytest", f"-n{workers}", *args[1:]], cwd=ROOT)
     if screen or any(arg.startswith("-") for arg in args):
@@ -56,15 +61,17 @@ def has_screen() -> bool:
     return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
 
 
-def missing_packages(screen: bool) -> "list[str]":
+def missing_packages(screen: bool, bundling: bool = False) -> "list[str]":
     missing = [] if PYTHON.exists() or importlib.util.find_spec("ensurepip") else ["python3-venv"]
-    for need in QT_NEEDS.split() + (SCREEN_NEEDS.split() if screen else []):
+    if bundling and not shutil.which("objdump"):
+        missing.append("binutils")
+    for need in QT_NEEDS.split() + (SCREEN_NEEDS.split() if screen or bundling else []):
         library, package = need.split("=")
         try:
             ctypes.CDLL(library)
         except OSError:
             missing.append(package)
-    if not screen and not any(Path("/usr/share/fonts").rglob("*.?t[fc]")):
+    if not screen and not any(FONTS.rglob("*.?t[fc]")):
         missing.append("fonts-dejavu-core")
     return missing
 
@@ -85,10 +92,11 @@ def install_system_packages(packages: "list[str]") -> None:
     sys.exit(f"RailTwin needs system packages that are missing. {advice}")
 
 
-def install(extras: "list[str]") -> None:
-    """Install the last of `extras`, which includes the others, unless that is up to date."""
+def install(extra: str) -> None:
+    """Install RailTwin, with the `test` or `bundle` extra or none, unless that is up to date."""
+    extras = ["", f"[{extra}]"] if extra else [""]
     state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).digest()
-    stamps = [VENV / f"installed{extra}" for extra in extras]
+    stamps = [VENV / f"installed{each}" for each in extras]
     if PYTHON.exists() and stamps[-1].exists() and stamps[-1].read_bytes() == state:
         return
     print(f"Setting up {VENV}. The first time, this takes a few minutes.", flush=True)

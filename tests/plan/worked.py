@@ -15,7 +15,7 @@ from itertools import pairwise
 from shapely import LineString, Point, box
 
 from railtwin.layout.model import Feature, Layout
-from railtwin.plan.model import Plan, Search
+from railtwin.plan.model import Outage, Plan, Search
 from railtwin.plan.timeline import Row, Timeline
 from railtwin.scenario.containers import Container
 from railtwin.scenario.equipment import Equipment
@@ -124,3 +124,10 @@ def renamed(names):
     rows = [each._replace(container=names.get(each.container, each.container)) for each in ROWS]
     boxes = tuple(replace(each, name=names.get(each.name, each.name)) for each in BOXES)
     return worked_plan(rows, containers=boxes)
+
+
+def stranding_c(**scenario_changes):
+    """ARMG-2 is lost before it moves, so C stays on the train."""
+    rows = [each for each in ROWS if each.container != "C" and each.unit != "AGV-2"]
+    plan = worked_plan([*rows, row("ARMG-2", "wait", "", 0, 0, 70)], **scenario_changes)
+    return replace(plan, outages=(Outage("ARMG-2", 0),), replanned_s=(0.0,))

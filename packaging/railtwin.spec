@@ -1,0 +1,83 @@
+# PyInstaller's recipe. build.py runs it, and names the folder in which it has staged the source.
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import copy_metadata
+
+sys.path.insert(0, SPECPATH)
+from libraries import unneeded_modules
+
+here, work = Path(SPECPATH), Path(sys.argv[1])
+source = work / "source"
+files = [path.relative_to(source) for path in sorted(source.rglob("*")) if path.is_file()]
+modules = [".".join(path.with_suffix("").parts) for path in files if path.suffix == ".py"]
+
+# The window draws without OpenGL and uses no network. Each of these would bring its libraries.
+UNUSED_QT = ["Network", "Qml", "Quick", "QuickWidgets", "Sql", "UiTools", "Designer", "DBus"]
+UNUSED_PLUGINS = [
+    "egldeviceintegrations", "generic", "libqeglfs", "libqgtk3", "libqlinuxfb", "libqminimalegl",
+    "qpdf", "libqvkkhrdisplay", "libqvnc", "virtualkeyboard",
+]  # fmt: skip
+
+# Left out here and not from the result, so that what only they link to is left out as well.
+from PyInstaller.utils.hooks.qt import pyside6_library_info as qt
+
+all_plugins = qt.collect_plugins
+qt.collect_plugins = lambda kind: [
+    plugin
+    for plugin in all_plugins(kind)
+    if not any(word in "/".join(Path(plugin[0]).parts[-2:]) for word in UNUSED_PLUGINS)
+]
+
+found = Analysis(
+    [str(here / "start_cli.py"), str(here / "start_gui.py")],
+    pathex=[str(source)],
+    # Commands are imported by name.
+    hiddenimports=[name.removesuffix(".__init__") for name in modules],
+    # The source of `railtwin` goes along, as the kernel and study caches are named after it.
+    datas=[
+        *(
+            (str(source / path), str(path.parent))
+            for path in files
+            if path.suffix != ".py" or path.parts[0] == "railtwin"
+        ),
+        *copy_metadata("numba"),
+    ],
+    excludes=[
+        *unneeded_modules(),
+        *(f"PySide6.Qt{name}" for name in UNUSED_QT),
+        "readline",  # It is under the GPL.
+        "tkinter",
+    ],
+    # Under the LGPL, so it stays in files that can be replaced.
+    module_collection_mode={"stdnum": "py"},
+    hooksconfig={"matplotlib": {"backends": ["Agg", "PDF", "SVG"]}},
+)
+binaries = (origin for _, origin, kind in found.binaries if kind != "SYMLINK")
+(work / "binaries.txt").write_text("\n".join(binaries), encoding="utf-8")
+archive = PYZ(found.pure)
+
+
+def program(name, script, console):
+    other = {"start_cli", "start_gui"} - {script}
+    return EXE(
+        archive,
+        [entry for entry in found.scripts if entry[0] not in other],
+        # With an empty environment, Linux would take file names for ASCII.
+        [("X utf8", None, "OPTION")] if sys.platform == "linux" else [],
+        exclude_binaries=True,
+        name=name,
+        console=console,
+        icon=str(work / "railtwin.ico") if sys.platform == "win32" else None,
+        upx=False,
+    )
+
+
+COLLECT(
+    program("railtwin", "start_cli", console=True),
+    program("railtwin-gui", "start_gui", console=False),
+    found.binaries,
+    found.datas,
+    name="RailTwin",
+    upx=False,
+)

@@ -1,0 +1,7 @@
+"""The bundle's `railtwin`."""
+
+import sys
+
+from railtwin.cli import main
+
+sys.exit(main())

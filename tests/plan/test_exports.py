@@ -1,0 +1,165 @@
+"""The timeline, the workbook and the report, each read back."""
+
+import csv
+import threading
+from dataclasses import replace
+from datetime import time
+
+import pytest
+import shapely
+from matplotlib import font_manager
+from openpyxl import load_workbook
+from pypdf import PdfReader
+
+from railtwin.base.errors import InputError
+from railtwin.plan.export import write_pdf, write_timeline, write_workbook
+from railtwin.plan.export.page import Page
+from railtwin.plan.export.style import chart_style
+from tests.plan.worked import renamed, stranding_c, with_times, worked_plan
+
+ODD_NAMES = {"A": "=1+1", "B": "<b>x $a_1$", "C": "集装箱"}
+
+
+def csv_rows(plan, folder):
+    write_timeline(plan, folder / "t.csv")
+    with (folder / "t.csv").open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def sheets(plan, folder):
+    write_workbook(plan, folder / "w.xlsx")
+    tables = {sheet.title: list(sheet.values) for sheet in load_workbook(folder / "w.xlsx")}
+    return {
+        title: [dict(zip(header, row, strict=True)) for row in rows]
+        for title, (header, *rows) in tables.items()
+    }
+
+
+def pages(plan, folder):
+    write_pdf(plan, folder / "r.pdf")
+    return [" ".join(page.extract_text().split()) for page in PdfReader(folder / "r.pdf").pages]
+
+
+def test_the_timeline_has_every_row_with_its_path(tmp_path):
+    plan = worked_plan()
+    rows = csv_rows(plan, tmp_path)
+    assert ",".join(rows[0]) == "unit,activity,container,start_s,end_s,kwh,path"
+    assert list(rows[3].values()) == [
+        *("ARMG-1", "travel", "B", "47", "67", "0.083333333", "LINESTRING (10 -5, 30 -5)")
+    ]
+    assert rows[-1]["path"] == "POINT (-20 10)"
+    paths = [shapely.get_coordinates(shapely.from_wkt(row["path"])).tolist() for row in rows]
+    assert paths == [[list(point) for point in row.path] for row in plan.timeline.rows]
+    assert sum(float(row["kwh"]) for row in rows) == pytest.approx(plan.energy_kwh, abs=1e-7)
+
+
+def test_names_in_the_timeline_stay_text(tmp_path):
+    names = {row["container"] for row in csv_rows(renamed(ODD_NAMES), tmp_path)}
+    assert names == {"", "'=1+1", "<b>x $a_1$", "集装箱"}
+
+
+def test_each_machine_has_its_work_list(tmp_path):
+    book = sheets(worked_plan(), tmp_path)
+    assert list(book)[5:] == ["ARMG-1", "ARMG-2", "AGV-1", "AGV-2", "Q1"]
+    assert [tuple(job.values())[:7] for job in book["ARMG-1"]] == [
+        (1, "A", "T1 / 1", "Buffer", None, 0, 0.78),
+        (2, "B", "T1 / 2", "AGV", "AGV-1", 0.78, 1.9),
+        (3, "A", "Buffer at T1 / 1", "AGV", "AGV-1", 1.9, 3.67),
+    ]
+    assert [tuple(job.values())[:5] for job in book["AGV-1"]] == [
+        (1, "B", "T1 / 2", "Y1", "ARMG-1"),
+        (2, "A", "Buffer at T1 / 1", "Q1", "ARMG-1"),
+        (None, "No box", None, None, None),
+    ]
+
+
+def test_the_sheets_agree_on_the_energy(tmp_path):
+    plan = worked_plan()
+    book = sheets(plan, tmp_path)
+    total = pytest.approx(plan.energy_kwh, abs=1e-3)
+    assert book["Summary"][0] == {"Figure": "Energy", "Value": total, "Unit": "kWh"}
+    assert sum(machine["kWh"] for machine in book["Machines"]) == total
+    assert sum(job["kWh"] for unit in plan.timeline.by_unit for job in book[unit]) == total
+
+
+def test_the_workbook_has_each_box_and_the_inputs(tmp_path):
+    book = sheets(with_times(shift_start=time(6)), tmp_path)
+    box = book["Containers"][0]
+    assert [each["Container"] for each in book["Containers"]] == ["A", "B", "C"]
+    assert (box["From the buffer by"], box["AGV"], box["Hand-over"]) == ("ARMG-1", "AGV-1", "Q1")
+    assert (box["Off the train"], box["Delivered"]) == ("06:00:42", "06:05:45")
+    inputs = {each["Input"]: each["Value"] for each in book["Inputs"]}
+    assert (inputs["Seed"], inputs["Solver"], inputs["Ship arrives"]) == (7, "scga+", 2)
+    assert (inputs["Gantry speed"], inputs["Start of the shift"]) == (60, "06:00")
+
+
+def test_a_stranded_box_keeps_its_row(tmp_path):
+    box = sheets(stranding_c(), tmp_path)["Containers"][2]
+    assert (box["Container"], box["Delivered (min)"], box["Note"]) == ("C", None, "stranded")
+
+
+def test_names_in_the_workbook_stay_text(tmp_path):
+    book = sheets(renamed(ODD_NAMES), tmp_path)
+    assert [each["Container"] for each in book["Containers"]] == list(ODD_NAMES.values())
+    cells = (cell for sheet in load_workbook(tmp_path / "w.xlsx") for row in sheet for cell in row)
+    assert "f" not in {cell.data_type for cell in cells}
+
+
+def test_the_report_has_figures_map_charts_and_events(tmp_path):
+    plan = with_times(shift_start=time(6), ship_cutoff_min=4)
+    overview, machines, charts, happenings = pages(plan, tmp_path)
+    for text in ("7.5 kWh", "1.51 EUR", "cut-off 06:04", "1.8 min after its cut-off", "Parking"):
+        assert text in overview
+    assert "The ship sets the pace" in overview
+    assert "ARMG-1 ARMG-2 AGV-1 AGV-2 Q1" in machines
+    for text in ("Crane paths", "Peak", "Energy so far", "Cut-off", "Ship in"):
+        assert text in charts
+    assert "06:02 The ship arrives." in happenings
+
+
+def test_the_report_lists_stranded_boxes_and_keeps_names_as_text(tmp_path):
+    name = "=1+1 <b>x</b> $a_1$ 早班"
+    found = pages(stranding_c(name=name), tmp_path)
+    assert "Train clear never" in found[0]
+    assert "C on track T1, carriage 5" in found[-1]
+    assert "Shift report: =1+1 <b>x</b> $a_1$" in found[0]
+    if "Droid Sans Fallback" in font_manager.get_font_names():
+        assert "早班" in found[0]
+
+
+def test_text_is_cut_or_wrapped_to_its_room():
+    with chart_style():
+        page = Page("W" * 5000, "", "", "")
+        assert page.figure.texts[0].get_text().endswith("W…")
+        assert page.figure.texts[0].get_window_extent().x1 < page.figure.bbox.x1
+        before = len(page.figure.texts)
+        page.paragraph(0, 0, "word " * 30, 50)
+    lines = [text.get_text() for text in page.figure.texts[before:]]
+    assert len(lines) > 3
+    assert " ".join(lines).split() == ["word"] * 30
+
+
+@pytest.mark.parametrize("write", [write_pdf, write_workbook])
+def test_a_cancelled_export_leaves_the_old_file(write, tmp_path):
+    (path := tmp_path / "old").write_bytes(b"old")
+    stop, seen = threading.Event(), []
+
+    def progress(fraction):
+        seen.append(fraction)
+        stop.set()
+
+    write(worked_plan(), path, progress, stop)
+    assert seen == [0]
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old"]
+
+
+def test_progress_rises_to_the_end(tmp_path):
+    seen = []
+    write_workbook(replace(worked_plan(), replanned_s=(60,)), tmp_path / "w.xlsx", seen.append)
+    assert seen == [step / 10 for step in range(11)]
+
+
+@pytest.mark.parametrize("write", [write_timeline, write_workbook])
+def test_a_missing_folder_is_named(write, tmp_path):
+    with pytest.raises(InputError, match=r"nowhere.*Create its folder"):
+        write(worked_plan(), tmp_path / "nowhere" / "file")

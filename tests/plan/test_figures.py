@@ -1,0 +1,105 @@
+"""The headline figures of the plan that is worked out on paper."""
+
+import json
+from dataclasses import replace
+from datetime import time
+
+import pytest
+
+from railtwin.plan.figures import differences, figures
+from railtwin.plan.model import Outage
+from railtwin.scenario.times import Times, Train
+from tests.plan.worked import ROWS, SEARCH, stranding_c, with_times, worked_plan
+
+# Seconds times kW. Cranes: empty, loaded, travelling, waiting. AGVs: empty, loaded, waiting.
+CRANE_KWH = (57 * 20 + 147 * 30 + 60 * 15 + 26 * 6) / 3600
+AGV_KWH = (142 * 14 + 125 * 21 + 164 * 9) / 3600
+ENERGY_KWH = CRANE_KWH + AGV_KWH + 2 * 2
+
+
+def searched(**changes):
+    return figures(replace(worked_plan(), search=replace(SEARCH, **changes)))
+
+
+def test_energy_money_and_times():
+    found = figures(worked_plan())
+    assert (found.crane_kwh, found.agv_kwh) == pytest.approx((CRANE_KWH, AGV_KWH))
+    assert (found.handover_kwh, found.energy_kwh) == pytest.approx((4, ENERGY_KWH))
+    assert found.kwh_per_box == pytest.approx(ENERGY_KWH / 3)
+    assert (found.cost, found.co2_kg) == pytest.approx((0.2 * ENERGY_KWH, 0.35 * ENERGY_KWH))
+    assert (found.train_clear_min, found.last_delivery_min) == (165 / 60, 345 / 60)
+    assert (found.containers, found.buffered, found.diverted, found.agvs_used) == (3, 1, 0, 2)
+
+
+def test_use_is_the_share_of_the_plan_without_waiting():
+    busy_s = {"ARMG-1": 194, "ARMG-2": 70, "AGV-1": 167, "AGV-2": 100, "AGV-3": 0, "Q1": 200}
+    assert figures(worked_plan()).use == {unit: each / 425 for unit, each in busy_s.items()}
+
+
+def test_a_limit_that_is_just_kept_is_on_time():
+    found = figures(with_times(train_deadline_min=2.75, ship_cutoff_min=5.75))
+    assert found.on_time
+    assert (found.late_min, found.late_sentence) == (0, "")
+
+
+def test_a_late_plan_says_by_how_much_the_worst_first():
+    found = figures(with_times(train_deadline_min=2.5, ship_cutoff_min=4.25))
+    assert not found.on_time
+    assert found.late_min == 1.5
+    assert found.late_sentence == (
+        "Late: The ship gets its last box 1.5 min after its cut-off."
+        " Train T1 is clear 15 s after its deadline."
+    )
+    assert found.sentences()[0] == found.late_sentence
+
+
+def test_a_trains_own_deadline_goes_before_the_common_one():
+    assert figures(with_times(train_deadline_min=1, trains=(Train("T1", 0, 3),))).on_time
+
+
+def test_times_are_clock_times_once_the_shift_has_a_start():
+    rows = dict(figures(with_times(shift_start=time(23, 58), ship_cutoff_min=30)).rows())
+    assert rows["Train clear"] == "00:01"
+    assert rows["Last delivery"] == "00:04 (cut-off 00:28)"
+
+
+def test_a_train_with_a_stranded_box_is_never_clear():
+    found = figures(stranding_c())
+    assert (found.stranded, found.left_on_train) == (("C",), 1)
+    assert dict(found.rows())["Train clear"] == "never"
+    assert found.bottleneck == "A lost crane blocks the rail, and strands 1 box."
+    lines = {line.label: line for line in differences(figures(worked_plan()), found)}
+    assert lines["Train clear"][1:] == ("2.8 min", "never", "", 1)
+
+
+def test_a_stranded_box_misses_any_deadline():
+    found = figures(stranding_c(times=Times(train_deadline_min=600)))
+    assert not found.on_time
+    assert "1 box is out of the cranes' reach" in found.late_sentence
+
+
+def test_the_gap_is_rounded_up_and_the_saving_has_its_direction():
+    assert searched().bound_sentence == "At most 7.6% above the best possible."
+    assert "2.0% among plans as quick" in searched(timely_bound_kwh=7.38).bound_sentence
+    assert searched(lower_bound_kwh=0).bound_sentence == ""
+    assert searched().rule_sentence == "16.4% below the hand rule (9.0 kWh)."
+    assert searched(rule_kwh=7).rule_sentence.startswith("7.5% above")
+    assert searched(solver="rule").rule_sentence == ""
+
+
+def test_differences_add_up_as_shown():
+    first = figures(worked_plan())
+    second = replace(first, energy_kwh=7.46, agv_kwh=0.64, currency="CNY", agvs_used=3)
+    lines = {line.label: line[1:] for line in differences(first, second)}
+    assert lines["Energy"] == ("7.5 kWh", "7.5 kWh", "", 0)
+    assert lines["AGVs"] == ("1.7 kWh", "0.6 kWh", "-1.1 kWh", -1)
+    assert lines["AGVs used"] == ("2", "3", "+1", 1)
+    assert lines["Cost"] == ("1.51 EUR", "1.51 CNY", "", 0)
+    assert "Stranded" not in lines
+
+
+def test_a_plan_in_which_nothing_moves_has_figures_that_json_can_hold():
+    idle = [row._replace(activity="wait", start_s=0.0, end_s=0.0, kwh=0.0) for row in ROWS[:1]]
+    plan = replace(worked_plan(idle), outages=(Outage("ARMG-1", 0),))
+    data = json.loads(json.dumps(figures(plan).as_json(), allow_nan=False))
+    assert (data["energy_kwh"], data["stranded"]) == (0, ["A", "B", "C"])
