@@ -215,6 +215,7 @@ class Document(QObject):
     def _show_plan(self, plan: Plan | None) -> None:
         self.plan = plan
         if plan:
+            self._set_curve(plan.scenario, "rule", ((0, plan.search.rule_kwh),))
             self._set_curve(plan.scenario, plan.search.solver, plan.search.curve)
         else:
             self._set_curve(self.setup.scenario, self.setup.solver, ())

@@ -5,6 +5,7 @@ import logging
 import re
 import traceback
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -113,6 +114,8 @@ def message_box(parent: QWidget | None, kind: QMessageBox.Icon, text: str) -> QM
 def show_error(parent: QWidget | None, error: BaseException) -> QMessageBox:
     """Tell the user what went wrong, without blocking. Anything but bad input is also logged."""
     if isinstance(error, InputError):
+        faults = (replace(fault, command="") for fault in error.faults)
+        error = InputError(*faults, file=error.file)
         lines = str(error).splitlines()
         box = message_box(parent, QMessageBox.Icon.Warning, "\n".join(lines[:_LINES_SHOWN]))
         if lines[_LINES_SHOWN:]:

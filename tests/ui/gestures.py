@@ -75,7 +75,10 @@ def wheel(widget, notches, at=None):
 def key(widget, keys):
     """Press keys such as "Ctrl+Z" or "Space" in the widget's window; shortcuts fire."""
     window = widget.window()
+    # A dialog that has just closed gives up the focus only once its events are handled.
+    QApplication.processEvents()
     window.activateWindow()
+    QApplication.processEvents()
     assert QTest.qWaitForWindowActive(window)
     target = window.focusWidget() if widget is window else widget
     QTest.keySequence(target or window, QKeySequence(keys))
@@ -94,7 +97,7 @@ def drop(widget, path):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(path))])
     for kind in (QDragEnterEvent, QDropEvent):
-        event = kind(widget.rect().center(), Qt.DropAction.CopyAction, data, LEFT, NO_KEY)
+        event = kind(_point(widget, None), Qt.DropAction.CopyAction, data, LEFT, NO_KEY)
         QApplication.sendEvent(widget, event)
 
 

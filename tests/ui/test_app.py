@@ -109,7 +109,7 @@ def test_the_last_file_is_opened_again_at_the_minute_asked_for(window, document,
     FirstPlan(window, "2", None).start(None)
     assert len(wait_for_plan(document, qtbot).journeys) == 5
     playhead = replay_of(window).playhead
-    assert (playhead.playing, playhead.at_s) == (False, 120)
+    assert (playhead.playing, playhead.time_s) == (False, 120)
 
 
 def test_a_file_that_is_gone_leaves_the_example(window, document, tmp_path, qtbot):

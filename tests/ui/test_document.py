@@ -79,9 +79,11 @@ def test_comparing_solvers_gives_every_curve_and_leaves_the_plan(planned, qtbot)
 
 
 def test_curves_of_another_scenario_are_dropped(planned, qtbot):
-    planned.set_setup(replace(with_scenario(planned.setup, agvs=2), solver="scga"))
+    planned.set_setup(replace(planned.setup, solver="iga"))
     optimise(planned, qtbot)
-    assert list(planned.curves) == ["scga"]
+    planned.set_setup(replace(with_scenario(planned.setup, agvs=2), solver="scga"))
+    plan = optimise(planned, qtbot)
+    assert planned.curves == {"rule": ((0, plan.search.rule_kwh),), "scga": plan.search.curve}
 
 
 def test_kept_plans_are_bounded_and_not_kept_twice(planned):

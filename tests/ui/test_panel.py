@@ -1,16 +1,21 @@
 import threading
 from dataclasses import replace
+from datetime import time
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from railtwin.plan.audit import audit
 from railtwin.plan.figures import figures
+from railtwin.scenario.times import Times
 from railtwin.solve import warm
+from railtwin.solve.solvers import SOLVERS
 from railtwin_ui import solving
+from railtwin_ui.setups import with_scenario
+from railtwin_ui.shell.convergence import SolverRace
 from railtwin_ui.shell.verdict import STALE
 from tests.ui.gestures import click, key, read_message, type_into
-from tests.ui.samples import small_setup, wait_for_plan
+from tests.ui.samples import optimise, small_setup, wait_for_plan
 
 
 def choose(box, text):
@@ -39,6 +44,44 @@ def test_every_field_reaches_the_plan(window, document, qtbot):
     assert sorted(map(scenario.side, scenario.containers)) == ["ship"] * 5 + ["yard"] * 5
     assert (scenario.cranes, scenario.agvs, scenario.times.ship_delay_min) == (1, 3, 2)
     assert plan.search.seed == 7
+
+
+def test_the_ships_time_is_typed_by_the_clock_once_the_shift_has_a_start(window, document):
+    field = window.panel.form.ship_delay
+    type_into(field, "06:45")
+    assert "start of the shift is not given" in window.status.currentMessage()
+    assert (field.text(), document.setup.scenario.times.ship_delay_min) == ("0 min", 0)
+
+    times = Times(ship_delay_min=10.25, shift_start=time(23, 30))
+    document.set_setup(with_scenario(document.setup, times=times))
+    assert field.text() == "23:40"
+    QTest.keyClick(field, Qt.Key.Key_Return)
+    assert document.setup.scenario.times == times
+    for typed, minutes in (("00:15", 45), ("1 h", 60)):
+        type_into(field, typed)
+        assert document.setup.scenario.times.ship_delay_min == minutes
+    assert field.text() == "00:30"
+
+
+def test_a_late_plan_says_by_how_much_and_what_binds_it(window, document, qtbot):
+    late = window.panel.verdict.late
+    document.set_setup(with_scenario(document.setup, times=Times(train_deadline_min=1)))
+    found = figures(optimise(document, qtbot))
+    assert late.isVisible()
+    assert late.text().startswith("Late:") and found.bottleneck in late.text()
+    document.set_setup(with_scenario(document.setup, times=Times()))
+    optimise(document, qtbot)
+    assert not late.isVisible()
+
+
+def test_compare_solvers_charts_all_four_in_a_dialog(window, planned, qtbot):
+    key(window, "Ctrl+F5")
+    qtbot.waitUntil(lambda: not planned.busy, timeout=300_000)
+    chart = window.findChild(SolverRace).convergence
+    assert chart.isVisible()
+    for name in SOLVERS:
+        assert chart.lines[name].isVisible()
+        assert f"{planned.curves[name][-1][1]:.1f} kWh" in chart.legend.text()
 
 
 def test_f5_takes_a_number_that_is_still_being_typed(window, document, qtbot):

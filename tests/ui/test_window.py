@@ -101,3 +101,10 @@ def test_closing_remembers_the_window(document):
 def test_damaged_settings_are_ignored(home, text):
     (home / "settings.json").write_text(text, encoding="utf-8")
     assert Settings.load() == Settings()
+
+
+def test_two_windows_keep_each_others_recent_files(tmp_path):
+    for name, settings in (("a", Settings.load()), ("b", Settings.load())):
+        settings.add_recent(tmp_path / name)
+        settings.save()
+    assert Settings.load().recent == [str(tmp_path / "b"), str(tmp_path / "a")]

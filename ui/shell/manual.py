@@ -78,6 +78,7 @@ class Manual(QWidget):
         url = self.browser.source().resolved(link)
         if (path := _inside(url)) and path.suffix == ".md":
             self.browser.setSource(url, QTextDocument.ResourceType.HtmlResource)
+            self.browser.scrollToAnchor(url.fragment())
         else:
             self.note.setText(f"This link leads outside the manual: {link.toString()}")
 
@@ -127,7 +128,7 @@ class _Browser(QTextBrowser):
         path = _inside(_url(INDEX).resolved(QUrl(name)))
         if kind != QTextDocument.ResourceType.ImageResource.value:
             return _html(path) if path else ""
-        image, ratio = QImage(str(path or "")), self.devicePixelRatioF()
+        image, ratio = QImage(str(path)) if path else QImage(), self.devicePixelRatioF()
         if image.isNull():
             # Given nothing, Qt would go on to look for the picture by itself.
             return QImage(1, 1, QImage.Format.Format_Alpha8)
@@ -172,4 +173,4 @@ def _html(page: Path) -> str:
 
 def _heading_with_anchor(_: object, tokens: Sequence[Any], index: int, *__: object) -> str:
     anchor = re.sub(r"[^\w -]", "", tokens[index + 1].content.lower()).replace(" ", "-")
-    return f"<{tokens[index].tag}><a name='{anchor}'></a>"
+    return f"<{tokens[index].tag} id='{anchor}'>"

@@ -1,0 +1,158 @@
+"""Takes the manual's pictures from the running program: `python -m tests.screenshots [NAME]...`."""
+
+import argparse
+import os
+import tempfile
+from contextlib import contextmanager
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+from PIL import Image
+from PySide6.QtCore import QSize
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from railtwin.scenario.setup import examples, read_setup
+from railtwin.solve.api import solve
+from railtwin_ui.forms.manifest import ManifestDialog
+from railtwin_ui.layout_dialogs.template import TemplateDialog
+from railtwin_ui.replay.capture import View, save_animation
+from railtwin_ui.setups import with_generated_load
+from railtwin_ui.shell.batch import posed_window, save_screenshot
+from railtwin_ui.shell.faults import log_qt_messages
+from railtwin_ui.shell.first_plan import stand_at
+from railtwin_ui.theme import theme
+
+SIZE = (1366, 768)
+_PATIENCE_MS = 600_000
+
+
+@cache
+def solved(example):
+    setup = read_setup(examples()[example])
+    return setup, solve(setup.scenario)
+
+
+@contextmanager
+def window_on(example, workspace="replay"):
+    with posed_window(*solved(example), SIZE) as window:
+        yield window, window.show_workspace(workspace)
+
+
+def wait_until(ready):
+    for _ in range(0, _PATIENCE_MS, 50):
+        if ready():
+            return
+        QTest.qWait(50)
+    raise TimeoutError("The window never got there.")
+
+
+def replay(path):
+    with window_on("Mixed load") as (window, _):
+        stand_at(window, 22)
+        save(window, path)
+
+
+def replay_dark(path):
+    theme().use("dark")
+    with window_on("Typical shift") as (window, page):
+        page.board.tabs.setCurrentWidget(page.board.events)
+        stand_at(window, 40)
+        save(window, path)
+
+
+def compare(path):
+    with window_on("Mixed load") as (window, page):
+        window.commands.panel.setChecked(False)
+        page.commands.rule.trigger()
+        wait_until(page.commands.compare.isChecked)
+        stand_at(window, 22)
+        save(window, path)
+
+
+def manifest(path):
+    workbook = Path(str(files("railtwin_resources"))) / "manifests" / "discharge-list.xlsx"
+    dialog = ManifestDialog(workbook, solved("Mixed load")[0].scenario.layout)
+    dialog.show()
+    wait_until(dialog.ok.isEnabled)
+    save(dialog, path)
+    dialog.close()
+
+
+def layout(path):
+    with window_on("Mixed load", "layout") as (window, page):
+        drawing = page.drawing
+        drawing.select([[each.name for each in drawing.layout.features].index("Block 4")])
+        drawing.commit(drawing.reshaper().move(0, -40), "Move")
+        page.assessor.settle()
+        wait_until(lambda: page.resolver.edited and page.resolver.saved)
+        save(window, path)
+
+
+def template(path):
+    dialog = TemplateDialog()
+    dialog.show()
+    save(dialog, path)
+    dialog.close()
+
+
+def studies(path):
+    with window_on("Mixed load", "studies") as (window, workspace):
+        # A smaller load, so that the study takes a minute and not ten.
+        window.document.set_setup(with_generated_load(window.document.setup, 60, 0.4))
+        window.commands.panel.setChecked(False)
+        window.document.optimise()
+        wait_until(lambda: not window.document.busy)
+        workspace.page.run()
+        wait_until(lambda: not workspace.page.busy)
+        save(window, path)
+
+
+def animation(path):
+    save_animation(solved("Mixed load")[1], path, view=View(QSize(800, 440)))
+
+
+def save(widget, path):
+    """With 256 colours the file is a third of the size."""
+    if widget.inherits("QMainWindow"):
+        widget.status.clearMessage()
+    save_screenshot(widget, path)
+    with Image.open(path) as stored:
+        picture = stored.convert("RGB")
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(path, optimize=True)
+
+
+PICTURES = {
+    "replay.png": replay,
+    "replay-dark.png": replay_dark,
+    "compare.png": compare,
+    "manifest.png": manifest,
+    "layout.png": layout,
+    "template.png": template,
+    "studies.png": studies,
+    "replay.gif": animation,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(PICTURES))
+    parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "docs" / "images")
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(PICTURES):
+        parser.error(f"there is no picture {', '.join(unknown)}")
+    options.out.mkdir(exist_ok=True)
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    _ = QApplication([])
+    log_qt_messages()
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["RAILTWIN_HOME"] = home
+        for name in options.names or PICTURES:
+            theme().use("light")
+            PICTURES[name](options.out / name)
+            print(f"{name:18}{(options.out / name).stat().st_size / 1000:6.0f} kB")
+
+
+if __name__ == "__main__":
+    main()
