@@ -12,7 +12,9 @@ from pathlib import Path
 
 from railtwin.base.files import cache_folder
 
-_READY = "ready"
+# The solvers in the order in which the window needs them.
+_ORDER = ("rule", "scga+", "scga", "iga")
+_CHILD = "railtwin-compiler"
 _one_at_a_time = threading.Lock()
 
 
@@ -36,27 +38,31 @@ def kernel_folder() -> Path | None:
     return folder
 
 
-def is_warm() -> bool:
-    """Whether every kernel has been compiled into the cache."""
+def is_warm(solver: str | None = None) -> bool:
+    """Whether this solver's kernels, or else those of all, have been compiled into the cache."""
     folder = kernel_folder()
-    return folder is not None and (folder / _READY).exists()
+    last = solver if solver in _ORDER else _ORDER[-1]
+    return folder is not None and (folder / f"{last}.ready").exists()
 
 
-def warm_up(stop: threading.Event | None = None) -> None:
-    """Fill a cold cache from a child process.
+def warm_up(stop: threading.Event | None = None, solver: str | None = None) -> None:
+    """Fill a cold cache from a child process, and wait for `solver`'s kernels or else for all.
 
     Compiling is mostly Python, so on a thread it would slow the window and could not be stopped.
-    Without a cache there is nothing to fill, and each solver compiles when it first runs.
+    The child goes on after this returns, until it is done or the program ends. Without a cache
+    there is nothing to fill, and each solver compiles when it first runs.
     """
+    stop = stop or threading.Event()
+    if kernel_folder() is None or is_warm(solver) or stop.is_set():
+        return
     with _one_at_a_time:
-        if kernel_folder() is None or is_warm() or (stop and stop.is_set()):
-            return
-        child = multiprocessing.get_context("spawn").Process(target=_compile, daemon=True)
-        child.start()
-        while child.is_alive():
-            if stop and stop.is_set():
-                child.kill()
-            child.join(0.05)
+        child = next((c for c in multiprocessing.active_children() if c.name == _CHILD), None)
+        if child is None:
+            context = multiprocessing.get_context("spawn")
+            child = context.Process(target=_compile, name=_CHILD, daemon=True)
+            child.start()
+    while child.is_alive() and not is_warm(solver) and not stop.wait(0.05):
+        pass
 
 
 def _compile() -> None:
@@ -64,10 +70,11 @@ def _compile() -> None:
     from railtwin.scenario.generate import generate_load
     from railtwin.scenario.model import Scenario
     from railtwin.solve.api import solve
-    from railtwin.solve.solvers import SOLVERS
 
-    layout = template()
-    for solver in SOLVERS:
-        solve(Scenario(layout, generate_load(layout, 3)), solver=solver)
-    if folder := kernel_folder():
-        (folder / _READY).touch()
+    layout, parent = template(), multiprocessing.parent_process()
+    for solver in _ORDER:
+        if parent and not parent.is_alive():
+            return
+        solve(Scenario(layout, generate_load(layout, 3)), solver=solver, time_limit_s=0)
+        if folder := kernel_folder():
+            (folder / f"{solver}.ready").touch()
