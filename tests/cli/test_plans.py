@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -225,3 +226,12 @@ def test_no_arguments_give_the_help(run):
     done = run("")
     assert done.status == 0
     assert all(name in done.out for name in ("solve", "replan", "layout", "study"))
+
+
+def test_the_manual_names_every_option_and_key(run):
+    manual = (Path(__file__).parents[2] / "docs" / "commands.md").read_text(encoding="utf-8")
+    helps = " ".join(run(f"{command} --help").out for command in ("solve", "show", "replan"))
+    options = set(re.findall(r"(?<![\w-])--[a-z-]+[a-z]", helps)) - {"--crane-waits"}
+    run(f"{SMALL} --out p.railtwin")
+    keys = [f"`{key}`" for key in run("replan p.railtwin --at 1 --json").data]
+    assert [name for name in (*options, *keys) if name not in manual] == []
