@@ -28,7 +28,8 @@ def flaw(
     if where is not None and not isinstance(where, shapely.Geometry):
         where = shapely.Point(where)  # type: ignore[arg-type]
     place = place or (features[0].label if features else "")
-    return Flaw(cause, remedy, place, None if where is None else _middle(where), features)
+    point = None if where is None else _middle(where)
+    return Flaw(cause, remedy, place, point=point, features=features)
 
 
 def _middle(geometry: shapely.Geometry) -> XY | None:
