@@ -12,6 +12,7 @@ import statistics
 import tempfile
 import time
 from dataclasses import replace
+from itertools import takewhile
 
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication
@@ -25,10 +26,13 @@ from railtwin.solve.warm import warm_up
 from railtwin_ui.document import Document
 from railtwin_ui.replay.reel import Subject
 from railtwin_ui.setups import setup_of
+from railtwin_ui.shell.faults import log_qt_messages
 from railtwin_ui.shell.window import MainWindow
+from railtwin_ui.tasks import join_all
 from railtwin_ui.theme import theme
 
 FRAMES = 200
+TURNS = 4
 # What a frame adds to the playhead at the usual speed.
 STEP_S = 0.5
 
@@ -52,9 +56,12 @@ class Bench:
         self.window.showNormal()
         self.window.resize(1600, 900)
         self.page = self.window.show_workspace("replay")
+        for chart in self.page.commands.charts:
+            chart.setChecked(True)
         self.paints = PaintCounter()
         self.page.board.map.installEventFilter(self.paints)
         self.frames(self.playing()[:10])
+        assert all(chart.isVisible() for chart in self.page.board.charts)
 
     def playing(self):
         return [self.plan.timeline.end_s / 3 + STEP_S * i for i in range(FRAMES)]
@@ -74,17 +81,26 @@ class Bench:
             QApplication.processEvents()
         return 1000 * (time.perf_counter() - clock_s), 1000 * (time.thread_time() - cpu_s)
 
-    def paced(self, *, search):
-        """Frames with the pauses that the replay leaves between them, in which a search runs on."""
+    def paced(self, times_s):
+        """Frames with the pauses that the replay leaves between them."""
         taken = []
-        for time_s in self.playing():
-            if search and not self.document.busy:
-                self.document.optimise()
-                self.page.pause()
+        for time_s in times_s:
             taken.append(self.frame(time_s))
             time.sleep(max(25 - taken[-1][0], 0) / 1000)
-        self.document.open(self.document.setup, self.plan)
         return taken
+
+    def with_and_without_search(self):
+        """In turns, so that both meet the same load on the machine."""
+        alone, searching = [], []
+        for turn in range(TURNS):
+            times_s = self.playing()[turn::TURNS]
+            alone += self.paced(times_s)
+            self.document.optimise()
+            searching += self.paced(takewhile(lambda _: self.document.busy, times_s))
+            self.document.open(self.document.setup, self.plan)
+            self.page.pause()
+            join_all()
+        return alone, searching
 
     def following(self):
         self.page.stage.select(Subject("unit", "AGV-1"))
@@ -110,6 +126,7 @@ def line(name, taken, most_ms=None):
 def main():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     app = QApplication([])
+    log_qt_messages()
     theme().use("light")
     warm_up()
     print(f"{'ms':40}{'median':>8}{'95%':>8}{'CPU':>8}{'target':>8}")
@@ -120,8 +137,9 @@ def main():
         bench = Bench(layout, boxes, cranes, agvs)
         line(f"{boxes:,} boxes: frame", bench.frames(bench.playing()), frame_ms)
         line("  seek", bench.frames(bench.seeking()), seek_ms)
-        alone_ms = line("  frame, 40 a second", bench.paced(search=False), frame_ms)
-        busy_ms = line("  frame, 40 a second, during a search", bench.paced(search=True))
+        alone, searching = bench.with_and_without_search()
+        alone_ms = line("  frame, 40 a second", alone, frame_ms)
+        busy_ms = line("  frame, 40 a second, during a search", searching)
         print(f"{'  times slower during a search':40}{busy_ms / alone_ms:8.2f}{1.5:24}")
         line("  frame, following an AGV", bench.following(), seek_ms)
         line("  seek, listing who waits", bench.inspecting(), seek_ms)

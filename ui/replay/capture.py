@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from PIL import Image, ImageColor
-from PySide6.QtCore import QPointF, QRectF, QSize
+from PIL.PngImagePlugin import PngInfo
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter
 
 from railtwin.base.files import atomic_write
@@ -45,9 +46,11 @@ class View:
 
 def save_picture(plan: Plan, path: Path, at_min: float, view: View | None = None) -> None:
     """A PNG of the map at this minute, stamped with the time and the energy so far."""
-    picture = _Studio(plan, view or View(), sharpness=2).frame(60 * at_min)
+    studio = _Studio(plan, view or View(), sharpness=2)
+    time_s, notes = min(max(60 * at_min, 0), plan.timeline.end_s), PngInfo()
+    notes.add_text("Description", studio.stamp(time_s))
     with atomic_write(path) as stream:
-        picture.save(stream, "PNG")
+        studio.frame(time_s).save(stream, "PNG", pnginfo=notes)
 
 
 def save_animation(
@@ -117,9 +120,12 @@ class _Studio:
             if view.traffic:
                 paint_traffic(Brush(painter, self._camera, view.palette), view.traffic)
 
+    def stamp(self, time_s: float) -> str:
+        used_kwh = self._reel.meter.at(time_s).kwh()
+        return f"{self._reel.when(time_s, exact=True)}    {used_kwh:,.1f} kWh"
+
     def frame(self, time_s: float) -> Image.Image:
         image, palette, traffic = self._ground.copy(), self._view.palette, self._view.traffic
-        time_s = min(max(time_s, 0), self._reel.end_s)
         with self._painter(image) as painter:
             brush = Brush(painter, self._camera, palette)
             self._scene.paint(brush, self._reel.motion.at(time_s))
@@ -128,7 +134,7 @@ class _Studio:
             if self._card:
                 self._card.paint(painter, self._room, palette, time_s)
             paint_key(painter, self._room, palette, self._camera.px_per_m, self._legend)
-            self._stamp(painter, time_s)
+            self._paint_bar(painter, time_s)
         size, pixels = (image.width(), image.height()), bytes(image.constBits())
         return Image.frombytes("RGB", size, pixels, "raw", "BGRX", image.bytesPerLine())
 
@@ -144,7 +150,7 @@ class _Studio:
         painter.setFont(self._font)
         return painter
 
-    def _stamp(self, painter: QPainter, time_s: float) -> None:
+    def _paint_bar(self, painter: QPainter, time_s: float) -> None:
         palette, plan = self._view.palette, self._reel.plan
         width, y = self._room.width(), _STAMP_PX / 2
         reading, font = self._reel.meter.at(time_s), painter.font()
@@ -152,11 +158,11 @@ class _Studio:
         done = QRectF(0, _STAMP_PX - 2, width * time_s / (self._reel.end_s or 1), 2)
         painter.fillRect(done, QColor(palette.accent))
         painter.setFont(scaled_font(font, 1.25, bold=True))
-        stamp = f"{self._reel.when(time_s, exact=True)}    {reading.kwh():,.1f} kWh"
-        x = 20 + write(painter, 12, y, stamp, palette.text)
+        x = 20 + write(painter, 12, y, self.stamp(time_s), palette.text)
         painter.setFont(font)
         boxes = f"{self._reel.motion.delivered(time_s):,} of {len(plan.journeys):,} boxes"
         more = f"of {plan.energy_kwh:,.1f}  ·  {reading.kw():,.0f} kW  ·  {boxes} delivered"
+        more = painter.fontMetrics().elidedText(more, Qt.TextElideMode.ElideRight, int(width - x))
         x += write(painter, x, y, more, palette.muted_text)
         name = "  ·  ".join(filter(None, (plan.scenario.name, "RailTwin")))
         if x + painter.fontMetrics().horizontalAdvance(name) + 24 < width:

@@ -1,0 +1,95 @@
+from dataclasses import replace
+
+from PySide6.QtWidgets import QDialogButtonBox
+
+from railtwin.plan.audit import audit
+from railtwin.scenario.times import Times, Train
+from railtwin_ui.setups import with_scenario
+from tests.ui.gestures import click, find_button, key, on_dialog
+from tests.ui.replay.looking import pairs
+from tests.ui.samples import optimise
+
+
+def replan(page, qtbot, minute, lose=(), **delays_min):
+    """Fill in the dialog, and give the plan before and the plan after."""
+
+    def fill(dialog):
+        for unit in lose:
+            click(dialog.machines[unit], (8, dialog.machines[unit].height() / 2))
+        for who, delay_min in delays_min.items():
+            dialog.delays["" if who == "ship" else who].setValue(delay_min)
+        click(find_button(dialog, "Re-plan"))
+
+    page.pause()
+    page.seek(minute)
+    on_dialog(fill)
+    with qtbot.waitSignal(page.document.replanned, timeout=60_000) as signal:
+        key(page.window(), "Ctrl+R")
+    return signal.args
+
+
+def past(plan, time_s):
+    return {row for row in plan.timeline.rows if row.end_s <= time_s}
+
+
+def test_losing_an_agv_keeps_the_past_tells_the_change_and_can_be_undone(solved, qtbot):
+    before, after = replan(solved, qtbot, 5, ["AGV-2"])
+    assert solved.stage.plan is after
+    assert audit(after) == []
+    assert past(after, 300) == past(before, 300)
+    assert [(each.unit, each.at_s) for each in after.outages] == [("AGV-2", 300)]
+    assert solved.playhead.time_s == 300
+    change = f"Re-planned from 5 min: {after.energy_kwh - before.energy_kwh:+z.1f} kWh, train clear"
+    assert solved.notice.text.text().startswith(change)
+    click(find_button(solved.notice, "Undo Re-plan"))
+    assert solved.stage.plan is before
+    assert not solved.notice.isVisible()
+    key(solved.window(), "Ctrl+Y")
+    assert solved.stage.plan is after
+
+
+def test_a_late_ship_and_a_late_train_are_put_off_by_so_many_minutes(solved, qtbot):
+    document = solved.document
+    times = Times(ship_delay_min=6, trains=(Train("T3", 8),))
+    document.set_setup(with_scenario(document.setup, times=times))
+    optimise(document, qtbot)
+    before, after = replan(solved, qtbot, 2, ship=3, T3=10)
+    assert after.scenario.times == replace(times, ship_delay_min=9, trains=(Train("T3", 18),))
+    assert audit(after) == []
+    click(find_button(solved.notice, "Compare Before and After"))
+    assert [side.stage.plan for side in solved.comparison.sides] == [before, after]
+
+
+def test_boxes_behind_a_lost_crane_are_listed(solved, qtbot):
+    _, after = replan(solved, qtbot, 0, ["ARMG-2"])
+    assert after.stranded
+    assert audit(after) == []
+    assert solved.board.figures.isVisible()
+    assert set(after.stranded) <= set(pairs(solved.board.figures))
+    assert "train clear never" in solved.notice.text.text()
+    assert after.stranded[0] in solved.notice.text.text()
+
+
+def test_the_dialog_offers_only_what_can_still_happen_and_cancel_changes_nothing(solved, qtbot):
+    _, plan = replan(solved, qtbot, 1, ["AGV-1"])
+    seen = []
+
+    def look(dialog):
+        seen.extend([list(dialog.delays), dialog.machines["AGV-1"].isEnabled()])
+        click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Cancel))
+
+    key(solved.window(), "End")
+    on_dialog(look)
+    key(solved.window(), "Ctrl+R")
+    assert seen == [[], False]
+    assert solved.document.plan is plan
+    assert not solved.document.busy
+
+
+def test_the_hand_rule_takes_over_the_same_past(solved, qtbot):
+    _, after = replan(solved, qtbot, 5, ["AGV-2"])
+    click(find_button(solved, "Hand Rule"))
+    qtbot.waitUntil(solved.comparison.isVisible, timeout=60_000)
+    rule = solved.comparison.sides[0].stage.plan
+    assert rule.outages == after.outages
+    assert past(rule, 300) == past(after, 300)
