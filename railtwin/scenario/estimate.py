@@ -11,10 +11,11 @@ from railtwin.scenario.model import Scenario
 
 @dataclass(frozen=True)
 class Estimate:
-    """`mean_trip_m` is a box's way on an AGV."""
+    """`mean_trip_m` is a box's way on an AGV. No box goes to the `idle` hand-overs."""
 
     mean_trip_m: float
     energy_kwh: float
+    idle: frozenset[str] = frozenset()
 
 
 def estimate(scenario: Scenario, terminal: Terminal | None = None) -> Estimate:
@@ -55,7 +56,8 @@ def estimate(scenario: Scenario, terminal: Terminal | None = None) -> Estimate:
     )
     lift_kwh = np.array([machines.handover(each.serves)[2] for each in terminal.handovers])
     energy_kwh = (agv_kw_min + crane_kw_min) / 60 + lift_kwh[chosen].sum()
-    return Estimate(float(out_m[boxes, chosen].mean()), float(energy_kwh))
+    idle = frozenset(each.name for i, each in enumerate(terminal.handovers) if i not in chosen)
+    return Estimate(float(out_m[boxes, chosen].mean()), float(energy_kwh), idle)
 
 
 def _allowed(scenario: Scenario, terminal: Terminal) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
+import shapely
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
@@ -141,11 +142,16 @@ class Drawing(QObject):
         return draft.select(i for i in draft.selected if features[i].kind not in barred)
 
     def _switch(self, draft: Draft) -> None:
-        if draft.selected != self.draft.selected:
+        before, draft = self.draft, self._touchable(draft)
+        if draft.selected != before.selected or _vertex_count(draft) != _vertex_count(before):
             self.vertex = None
-        self.draft, self.preview, self._picker = self._touchable(draft), None, None
+        self.draft, self.preview, self._picker = draft, None, None
         self.changed.emit()
         self.selection_changed.emit()
+
+
+def _vertex_count(draft: Draft) -> int:
+    return int(shapely.get_num_coordinates([each.geometry for each in draft.chosen]).sum())
 
 
 class _Edit(QUndoCommand):

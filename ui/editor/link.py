@@ -38,6 +38,7 @@ class Link(QObject):
         self._pushing = False
         document.setup_changed.connect(self._follow)
         drawing.opened.connect(self._join)
+        drawing.saved.connect(self._name_file)
         self.take_scenarios()
 
     def take_scenarios(self) -> None:
@@ -67,6 +68,12 @@ class Link(QObject):
         finally:
             self._pushing = False
         self._seen = document.setup.scenario.layout
+
+    def _name_file(self) -> None:
+        """So that a saved scenario refers to the layout's new file."""
+        setup = self._document.setup
+        if setup is self._own_step and setup.scenario.layout == self._drawing.layout:
+            self._push(setup)
 
     def _join(self) -> None:
         if self.parted:

@@ -11,6 +11,8 @@ from railtwin.base.arrays import XY
 from railtwin.layout.checks import Finding
 from railtwin.layout.model import Feature, Layout
 
+from ..map.furniture import paint_card
+from ..theme import theme
 from .pen import Pen, tint
 
 FINDING_RADIUS_PX = 8
@@ -40,8 +42,9 @@ def paint_grid(pen: Pen, grid_m: float) -> None:
 
 
 def paint_axes(pen: Pen, pointer: XY | None) -> None:
-    """The map is turned, so the directions of x and y are shown, beside the pointer's place."""
-    origin = pen.room.bottomRight() - QPointF(38, 38)
+    """The map is turned, so the directions of x and y are shown, and the pointer's place."""
+    origin, palette = pen.room.topRight() + QPointF(-42, 42), theme().palette
+    paint_card(pen.painter, QRectF(origin, origin).adjusted(-34, -34, 34, 34), palette)
     pen.use(tint("muted_text"), 1.2)
     for name, unit in (("x", (1.0, 0.0)), ("y", (0.0, 1.0))):
         ahead = (pen.camera.to_screen(unit) - pen.camera.to_screen((0, 0))) / pen.camera.px_per_m
@@ -52,7 +55,10 @@ def paint_axes(pen: Pen, pointer: XY | None) -> None:
     if pointer:
         corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
         text = f"x {pointer[0]:z.1f} m   y {pointer[1]:z.1f} m"
-        pen.painter.drawText(pen.room.adjusted(0, 0, -76, -8), corner, text)
+        place = pen.painter.boundingRect(pen.room.adjusted(0, 0, -16, -7), corner, text)
+        paint_card(pen.painter, place.adjusted(-8, -3, 8, 3), palette)
+        pen.use(tint("text"))
+        pen.painter.drawText(place, corner, text)
 
 
 def paint_outlines(pen: Pen, features: Sequence[Feature], opacity: float = 1.0) -> None:

@@ -145,7 +145,7 @@ class LayoutWorkspace(Workspace):
         lower = QSplitter(Qt.Orientation.Vertical, objectName="checks", childrenCollapsible=False)
         lower.addWidget(self._tabs)
         lower.addWidget(self.checks)
-        lower.setSizes([3000, 1500])
+        lower.setSizes([5500, 4500])
         side = _column(self.cost, rule(), lower)
         side.setFixedWidth(self.fontMetrics().averageCharWidth() * _SIDE_CHARS)
 

@@ -46,7 +46,8 @@ class TopBar(QWidget):
     def __init__(self, do: "Commands", drawing: Drawing) -> None:
         super().__init__()
         self._drawing = drawing
-        self.grid = QComboBox(toolTip="The grid, which is also the step of the arrow keys")
+        self.grid = QComboBox(objectName="grid", accessibleName="Grid")
+        self.grid.setToolTip("The grid, which is also the step of the arrow keys")
         self.grid.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for grid_m in _GRIDS_M:
             self.grid.addItem(f"{grid_m:g} m", float(grid_m))

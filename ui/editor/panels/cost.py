@@ -17,8 +17,8 @@ _SOLVED = (
 )
 
 
-def signed(change: float, unit: str) -> str:
-    change = round(change, 1)
+def change_text(now: float, saved: float, unit: str) -> str:
+    change = _change(now, saved)
     return f"{change:+,.1f} {unit}".replace("-", "−") if change else f"±0.0 {unit}"
 
 
@@ -30,8 +30,8 @@ def drag_note(assessor: Assessor) -> str:
         return "With this, the terminal does not work" if assessor.edited.estimate else ""
     if not (saved := assessor.saved.estimate):
         return f"About {now.energy_kwh:,.1f} kWh, mean trip {now.mean_trip_m:,.1f} m"
-    energy = signed(now.energy_kwh - saved.energy_kwh, "kWh")
-    return f"About {energy}, mean trip {signed(now.mean_trip_m - saved.mean_trip_m, 'm')}"
+    energy = change_text(now.energy_kwh, saved.energy_kwh, "kWh")
+    return f"About {energy}, mean trip {change_text(now.mean_trip_m, saved.mean_trip_m, 'm')}"
 
 
 class _Row:
@@ -49,8 +49,8 @@ class _Row:
         if value is None or before is None:
             self.change.setText("")
         else:
-            self.change.setText(signed(value - before, self._unit))
-            set_role(self.change, _role(value - before))
+            self.change.setText(change_text(value, before, self._unit))
+            set_role(self.change, _role(_change(value, before)))
 
 
 class CostPanel(QWidget):
@@ -100,13 +100,13 @@ class CostPanel(QWidget):
             what = f"for {boxes} boxes on this layout" if boxes else "on this layout"
             self._say(total if solved else f"About {total}", what)
         elif solved and solved_before:
-            change = signed(solved.energy_kwh - solved_before.energy_kwh, "kWh")
+            change = change_text(solved.energy_kwh, solved_before.energy_kwh, "kWh")
             self._say(change, "against the saved layout")
         else:
-            change = signed(now.energy_kwh - saved.energy_kwh, "kWh")
+            change = change_text(now.energy_kwh, saved.energy_kwh, "kWh")
             self._say(f"About {change}", "against the saved layout")
 
-        notes = [*assessor.edited.notes, outcome.refusal if outcome else ""]
+        notes = [*assessor.edited.notes, _idle_note(assessor), outcome.refusal if outcome else ""]
         notes.append(solved.late_sentence if solved else "")
         self.note.setText(" ".join(filter(None, notes)))
         self.note.setVisible(any(notes))
@@ -124,6 +124,21 @@ def _heading(grid: QGridLayout, text: str, tip: str) -> QLabel:
     return heading
 
 
+def _idle_note(assessor: Assessor) -> str:
+    """Or the designer would wonder why moving a block costs nothing."""
+    shown, saved = assessor.shown, assessor.saved.terminal
+    if not (shown.terminal and shown.estimate and saved):
+        return ""
+    moved = {each.name for each in shown.terminal.handovers if each not in saved.handovers}
+    idle = sorted(moved & shown.estimate.idle)
+    names = ", ".join(idle[:3]) + ("…" if idle[3:] else "")
+    return f"This scenario sends no box to {names}." if idle else ""
+
+
+def _change(now: float, saved: float) -> float:
+    """From the rounded figures, so that they add up as shown."""
+    return round(round(now, 1) - round(saved, 1), 1)
+
+
 def _role(change: float) -> Role:
-    change = round(change, 1)
     return "error" if change > 0 else "good" if change < 0 else "hint"

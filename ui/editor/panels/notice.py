@@ -7,10 +7,9 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QWi
 from ...document import Document
 from ...widgets import label
 from ..canvas import Canvas
-from ..drawing import Drawing
 from ..link import Link
 
-_STALE = "The plan in Replay is stale: it was made for another layout."
+_STALE = "The plan in Replay is out of date: it was made for another layout."
 _PARTED = "The scenario now has another layout. Your unsaved edits are still here."
 
 
@@ -21,7 +20,7 @@ class Notice(QFrame):
         self, canvas: Canvas, link: Link, document: Document, edit_other: Callable[[], None]
     ) -> None:
         super().__init__(canvas)
-        self._drawing: Drawing = canvas.drawing
+        self._drawing = canvas.drawing
         self._link, self._document = link, document
         self.setProperty("role", "card")
         self.text = label(role="warning")

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 class RulerTool(PointsTool):
     hint = "Click two points to measure between them."
 
+    @property
+    def busy(self) -> bool:
+        return len(self.points) == 1
+
     def add(self, point: XY) -> None:
         self.points = [*self.points, point] if len(self.points) == 1 else [point]
         if len(self.points) == 2:
@@ -61,10 +65,6 @@ class RouteTool(RulerTool):
     def measured(self, start: XY, end: XY) -> None:
         layout = self.drawing.layout
         self._task.start(lambda stop, report: route_between(layout, start, end))
-
-    def step_back(self) -> None:
-        self._forget()
-        super().step_back()
 
     def reset(self) -> None:
         self._forget()
