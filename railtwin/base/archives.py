@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from railtwin.base.errors import Fault, InputError
 from railtwin.base.limits import MAX_ARCHIVE_PARTS, MAX_UNPACKED_BYTES
 
+CHUNK_BYTES = 1 << 20
 ZIP_MARK = b"PK\x03\x04"
 _DIRECTORY_ENTRY = b"PK\x01\x02"
 # zipfile reports damage in all of these ways.
@@ -45,7 +46,8 @@ def open_archive(data: bytes, damaged: Fault) -> Iterator[zipfile.ZipFile]:
         raise InputError(damaged) from error
 
 
-def read_part(archive: zipfile.ZipFile, name: str) -> bytes:
-    """One part. No more is unpacked than the archive declares, which `ZipFile.read` would do."""
+def unpacked(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    """One part in chunks. `ZipFile.read` would unpack more than the archive declares."""
     with archive.open(name) as stream:
-        return stream.read(archive.getinfo(name).file_size + 1)
+        while chunk := stream.read(CHUNK_BYTES):
+            yield chunk

@@ -9,7 +9,8 @@ import shutil
 import time
 import tomllib
 import uuid
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -22,10 +23,15 @@ from railtwin.base.limits import MAX_FILE_BYTES, MAX_NESTING, MAX_TOML_BYTES, MA
 
 _RIGHT_FILE = "Check that it is the right file."
 _TOO_DEEP = Fault(f"The file is nested deeper than the limit of {MAX_NESTING} levels.", _RIGHT_FILE)
+_TOO_MANY = Fault(
+    f"The file holds more than the limit of {MAX_VALUES:,} values.",
+    "Export only the part that you need.",
+)
 # tomllib needs quadratic memory for a long dotted key, so those are looked for beforehand.
 _DEEP_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
 )
+_ABANDONED_S = 3600
 _WRITE_REMEDIES = {
     errno.ENOSPC: "Free some space, or choose another drive.",
     errno.ENOENT: "Create its folder, or choose another.",
@@ -46,9 +52,10 @@ def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
     """The file's content, if it can be read and is within the size limit."""
     try:
         with path.open("rb") as stream:
-            too_large = os.fstat(stream.fileno()).st_size > limit_bytes
+            size_bytes = os.fstat(stream.fileno()).st_size
+            too_large = size_bytes > limit_bytes
             # A pipe has no size, so the reading is bounded as well.
-            data = b"" if too_large else stream.read(limit_bytes + 1)
+            data = b"" if too_large else stream.read(size_bytes or limit_bytes + 1)
     except (OSError, ValueError) as error:
         cause = f"The file cannot be read ({_reason(error)})."
         raise InputError(Fault(cause, "Check its name and folder."), file=path) from error
@@ -123,10 +130,24 @@ def _toml_fault(message: str, text: str) -> Fault:
     return Fault(f"This is not valid TOML ({reason[:100]}).", remedy, place)
 
 
+def count_values(text: str) -> int:
+    """At most how many values a JSON or TOML text holds, without parsing it."""
+    return sum(map(text.count, ",[{"))
+
+
 def _limit_values(text: str) -> None:
-    if sum(map(text.count, ",[{")) > MAX_VALUES:
-        cause = f"The file holds more than the limit of {MAX_VALUES:,} values."
-        raise InputError(Fault(cause, "Export only the part that you need."))
+    if count_values(text) > MAX_VALUES:
+        raise InputError(_TOO_MANY)
+
+
+def join_json(chunks: Iterable[bytes]) -> str:
+    """The text of UTF-8 JSON, of which no more is taken once it holds too many values."""
+    data, values = bytearray(), 0
+    for chunk in chunks:
+        if (values := values + sum(map(chunk.count, b",[{"))) > MAX_VALUES:
+            raise InputError(_TOO_MANY)
+        data += chunk
+    return data.decode("utf-8")
 
 
 def _limit_nesting(value: Any) -> Any:
@@ -177,7 +198,11 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
     # A rename would go through even though the user has protected the file.
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError(errno.EPERM, "It is read-only")
-    draft = target.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    # The name is short however long the target's is, yet tells whose draft it is.
+    prefix = f".railtwin-{zlib.crc32(os.fsencode(target.name)):08x}-"
+    if target.exists():  # Not for new files, of which a study writes thousands into one folder.
+        _remove_abandoned(target.parent, prefix)
+    draft = target.with_name(f"{prefix}{uuid.uuid4().hex[:8]}.part")
     try:
         with draft.open("xb") as stream:
             yield stream
@@ -195,6 +220,14 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _remove_abandoned(folder: Path, prefix: str) -> None:
+    """A save that was killed leaves its draft behind."""
+    with suppress(OSError):
+        for draft in folder.glob(f"{prefix}*.part"):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_S:
+                draft.unlink()
 
 
 def write_text(path: Path, text: str) -> None:

@@ -8,10 +8,18 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from railtwin.base.archives import ZIP_MARK, open_archive, read_part
+from railtwin.base.archives import ZIP_MARK, open_archive, unpacked
 from railtwin.base.errors import Fault, InputError
-from railtwin.base.files import atomic_write, naming, parse_json, read_bytes, require_version
-from railtwin.base.limits import MAX_TIMELINE_ROWS
+from railtwin.base.files import (
+    atomic_write,
+    count_values,
+    join_json,
+    naming,
+    parse_json,
+    read_bytes,
+    require_version,
+)
+from railtwin.base.limits import MAX_TIMELINE_ROWS, MAX_UNPACKED_BYTES, MAX_VALUES
 from railtwin.plan.audit import audit
 from railtwin.plan.model import Outage, Plan, Search
 from railtwin.plan.timeline import Activity, Row, Timeline
@@ -51,7 +59,12 @@ class _StoredPlan(Stored):
 
 def save_plan(plan: Plan, path: Path) -> None:
     """Write the plan, atomically."""
-    text = json.dumps(plan_to_json(plan), separators=(",", ":"))
+    with naming(path):
+        # What is past the limits could never be opened again.
+        _limit(len(plan.timeline.rows), MAX_TIMELINE_ROWS)
+        text = json.dumps(plan_to_json(plan), separators=(",", ":"))
+        _limit(count_values(text), MAX_VALUES)
+        _limit(len(text), MAX_UNPACKED_BYTES)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         # A bare ZipInfo has a fixed date, so the same plan gives the same bytes.
@@ -70,7 +83,7 @@ def load_plan(path: Path) -> Plan:
         with open_archive(data, damaged) as archive:
             if _PART not in archive.namelist():
                 raise InputError(_NO_PLAN)
-            text = read_part(archive, _PART).decode("utf-8")
+            text = join_json(unpacked(archive, _PART))
         plan = plan_from_json(parse_json(text))
         _require_valid(plan)
     return plan
@@ -110,6 +123,12 @@ def plan_from_json(data: object) -> Plan:
         stored.outages,
         stored.replanned_s,
     )
+
+
+def _limit(size: int, most: int) -> None:
+    if size > most:
+        remedy = "Remove some backdrop from the layout, or plan fewer boxes at once."
+        raise InputError(Fault("The plan is too large for a plan file.", remedy))
 
 
 def _require_valid(plan: Plan) -> None:

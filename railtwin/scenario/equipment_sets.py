@@ -163,7 +163,9 @@ def save_equipment_set(equipment: Equipment) -> Path:
     if not 0 < len(name) <= 60 or name != name.strip() or _NOT_A_FILE_NAME.search(name):
         remedy = 'Use up to 60 characters, without < > : " / \\ | ? or *.'
         raise InputError(Fault(f"{quoted(name)} cannot be a set's name.", remedy))
-    path = make_folder(_sets_folder()) / f"{name}.toml"
+    # Sets are found in any case, as Windows finds their files.
+    same = [path for each, path in _saved_sets().items() if each.casefold() == name.casefold()]
+    path = same[0] if same else make_folder(_sets_folder()) / f"{name}.toml"
     write_equipment(equipment, path)
     return path
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from railtwin.base.errors import Fault, InputError
-from railtwin.base.limits import MAX_ROWS, MAX_VALUES
+from railtwin.base.limits import MAX_LINE_LENGTH, MAX_ROWS
 from railtwin.scenario.manifest.table import Line, tidy_lines, too_large
 from railtwin.scenario.manifest.words import heading_meaning
 
@@ -27,14 +27,14 @@ def split_text(text: str) -> tuple[Line, ...]:
     if text.count("\n") > 2 * MAX_ROWS:
         raise too_large(MAX_ROWS, "rows")
     lines = text.split("\n")
+    if max(map(len, lines)) > MAX_LINE_LENGTH:
+        raise too_large(MAX_LINE_LENGTH, "characters in a row")
     if declared := re.fullmatch(r'"?sep=(.)"?[;,\t]*', lines[0]):
         lines[0] = ""
     sample = [line[:_SAMPLE_CHARS] for line in lines[:_SAMPLE_LINES]]
     separator = max(_SEPARATORS, key=lambda each: _fitness(sample, each))
     if declared and declared[1] in _SEPARATORS:
         separator = declared[1]
-    if text.count(separator) > MAX_VALUES:
-        raise too_large(MAX_VALUES, "values")
     return tidy_lines(_records(lines, separator))
 
 
@@ -71,5 +71,5 @@ def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]
                 yield number, cells
             number, width = reader.line_num + 1, max(width, len(cells))
     except csv.Error:
-        cause = 'A quotation mark (") is not closed, or a cell is far too long.'
+        cause = 'A quotation mark (") is not closed.'
         raise InputError(Fault(cause, "Remove or close it.", f"row {number}")) from None

@@ -8,6 +8,7 @@ from railtwin.base.archives import ZIP_MARK
 from railtwin.base.decoding import decode
 from railtwin.base.errors import Fault, InputError
 from railtwin.base.files import read_bytes
+from railtwin.base.limits import MAX_MANIFEST_BYTES
 from railtwin.scenario.manifest.delimited import split_text
 from railtwin.scenario.manifest.table import Table
 from railtwin.scenario.manifest.words import count_known
@@ -22,7 +23,7 @@ _OTHER_KINDS = (
 
 def read_tables(path: Path, encoding: str = "") -> list[Table]:
     """Each sheet of a workbook that is not empty, or a text file's one table."""
-    data = read_bytes(path)
+    data = read_bytes(path, MAX_MANIFEST_BYTES)
     for mark, kind in _OTHER_KINDS:
         if re.match(mark, data[:200]):
             remedy = "Open it in a spreadsheet, and save it as XLSX or CSV."

@@ -102,6 +102,7 @@ TRACK_WORD = "track|trk|(?:lade|kran)?gleis|gl|siding|股道|道线"
 TRACK_HEADING = re.compile(rf"(?:{TRACK_WORD})[ .:]*\w{{0,2}}\d\w?:?", re.IGNORECASE)
 
 
+@lru_cache(maxsize=4096)
 def heading_meaning(heading: str) -> tuple[str, int] | None:
     """The field that a heading names and how vaguely, also if it is bilingual or has a unit."""
     text = unicodedata.normalize("NFKC", heading[:200])

@@ -10,7 +10,7 @@ from xml.parsers import expat
 from openpyxl import load_workbook
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-from railtwin.base.archives import open_archive
+from railtwin.base.archives import CHUNK_BYTES, open_archive, unpacked
 from railtwin.base.errors import Fault, InputError
 from railtwin.base.limits import MAX_CELLS, MAX_COLUMNS, MAX_NESTING, MAX_ROWS, MAX_VALUES
 from railtwin.scenario.manifest.table import Table, tidy_lines, too_large
@@ -18,7 +18,6 @@ from railtwin.scenario.manifest.table import Table, tidy_lines, too_large
 _DAMAGED = Fault(
     "This is not an XLSX workbook, or it is damaged.", "Save it again as XLSX or as CSV."
 )
-_CHUNK_BYTES = 1 << 20
 # openpyxl streams the sheets, but holds every other part in memory as a tree.
 _MOST_IN_TREE = 500_000
 
@@ -104,9 +103,12 @@ def _outlines(archive: zipfile.ZipFile) -> dict[str, _Outline]:
             parser = expat.ParserCreate()
             parser.StartElementHandler, parser.EndElementHandler = outline.start, outline.end
             parser.StartDoctypeDeclHandler = _refuse_entities
-            with archive.open(name) as stream:
-                while chunk := stream.read(_CHUNK_BYTES):
-                    parser.Parse(chunk, False)
+            for chunk in unpacked(archive, name):
+                before = outline.elements
+                parser.Parse(chunk, False)
+                # No cell is this long, and expat would scan it anew with every chunk.
+                if outline.elements == before and len(chunk) == CHUNK_BYTES:
+                    raise InputError(_DAMAGED)
             budget -= outline.elements
     return outlines
 
