@@ -1,7 +1,7 @@
 """The one error that bad input raises."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import lru_cache
 from os import PathLike
@@ -21,7 +21,7 @@ class Fault:
     cause: str
     remedy: str
     place: str = ""
-    command: str = ""
+    command: str = field(default="", kw_only=True)
 
     def __str__(self) -> str:
         where = f"{self.place}: " if self.place else ""
@@ -67,6 +67,11 @@ def _suggest(word: str, valid: tuple[str, ...]) -> str:
         return f"Did you mean '{names[close[0]]}'?"
     shown = list(names.values())
     return f"Use one of: {', '.join(shown[:20])}{', ...' if len(shown) > 20 else ''}."
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """`1 crane`, `1,200 cranes`; `plural` is for a noun that takes more than an s."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def quoted(value: object) -> str:

@@ -78,7 +78,9 @@ class Section:
         if key not in self.table:
             return None
         value = self.table[key]
-        if isinstance(value, str) and re.fullmatch(r"\s*-?[0-9]{1,15}(\.[0-9]+)?\s*", value):
+        if isinstance(value, str) and re.fullmatch(
+            r"\s*-?([0-9]{1,15}\.?|[0-9]{0,15}\.[0-9]+)\s*", value
+        ):
             value = float(value)
         remedy = f"Give a {'whole ' * whole}number from {least:.10g} to {most:.10g}."
         if type(value) not in (int, float):

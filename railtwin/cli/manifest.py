@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from railtwin.base.errors import Fault, InputError, quoted
+from railtwin.base.errors import Fault, InputError, counted, quoted
 from railtwin.cli import DONE
 from railtwin.cli.options import Commands, warn
 from railtwin.layout.shipped import open_layout
@@ -100,7 +100,7 @@ def _essentials(box: Container) -> tuple[str, str, int, str]:
 def _summary(manifest: Manifest) -> str:
     boxes, header = manifest.containers, manifest.header
     lines = [
-        f"{len(boxes)} container{'s' * (len(boxes) > 1)}",
+        counted(len(boxes), "container"),
         f"  on   {_tally([box.track for box in boxes])}",
         f"  for  {_tally([box.destination for box in boxes])}",
         "",

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from railtwin.base.errors import Fault, quoted, suggest
+from railtwin.base.errors import Fault, counted, quoted, suggest
 from railtwin.base.limits import MAX_CONTAINERS, MAX_NAME_LENGTH
 from railtwin.layout.model import Layout
 
@@ -43,7 +43,7 @@ def describe_load(boxes: Sequence[Container], layout: Layout) -> str:
     serves = {each.name: each.properties["serves"] for each in layout.of_kind("handover")}
     sides = Counter(serves.get(box.destination, box.destination) for box in boxes)
     shares = ", ".join(f"{sides[side]:,} for the {side}" for side in SIDES if sides[side])
-    return f"{len(boxes):,} container{'s' * (len(boxes) != 1)}: {shares}."
+    return f"{counted(len(boxes), 'container')}: {shares}."
 
 
 def load_faults(

@@ -59,10 +59,6 @@ class Form(QDialog):
             super().accept()
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def side_button(text: str, tip: str) -> QPushButton:
     """A button that Enter does not press."""
     button = QPushButton(text)

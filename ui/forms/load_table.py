@@ -162,3 +162,4 @@ class LoadEditors(QStyledItemDelegate):
 
     def _chosen(self) -> None:
         self.commitData.emit(self.sender())
+        self.closeEditor.emit(self.sender())

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from railtwin.base.errors import Fault, InputError
+from railtwin.base.errors import Fault, InputError, counted
 from railtwin.layout.model import Layout
 from railtwin.scenario.containers import Container, describe_load
 from railtwin.scenario.manifest import Choices, Manifest, survey_manifest
@@ -24,7 +24,7 @@ from railtwin.scenario.manifest.table import column_letter
 from ..tasks import Task
 from ..widgets import label, show_error
 from .cells import Cells, Shown
-from .frame import Form, counted, row_table, side_button
+from .frame import Form, row_table, side_button
 from .mapping import MappingPanel
 
 _TITLES = ("Row", "Container", "Track", "Carriage", "Destination", "Length", "Wagon", "Weight")

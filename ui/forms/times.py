@@ -57,6 +57,7 @@ class TimesDialog(Form):
         self.divert_after = TimeField("Divert after", "automatic", times.divert_after_min, None)
         self.deadline = TimeField("Deadline", "none", times.train_deadline_min, start)
         own = {train.track: train for train in times.trains}
+        self._given_order = list(dict.fromkeys([*own, *self._tracks]))
         self.trains = {
             track: _train_fields(own.get(track, Train(track)), start) for track in self._tracks
         }
@@ -137,6 +138,8 @@ class TimesDialog(Form):
             Train(track, read[arrival] or 0.0, read[deadline])
             for track, (arrival, deadline) in self.trains.items()
         ]
+        # In another order, the same times would count as a change.
+        trains.sort(key=lambda train: self._given_order.index(train.track))
         times = Times(
             read[self.ship_arrival] or 0.0,
             read[self.cutoff],

@@ -34,7 +34,7 @@ class Entry:
     warnings: list[Fault] = field(default_factory=list)
 
     def refuse(self, cause: str, remedy: str, command: str = "") -> None:
-        self.faults.append(Fault(cause, remedy, self.place, command))
+        self.faults.append(Fault(cause, remedy, self.place, command=command))
 
     def warn(self, cause: str, remedy: str) -> None:
         self.warnings.append(Fault(cause, remedy, self.place))

@@ -86,7 +86,7 @@ def survey_tables(tables: Sequence[Table], layout: Layout, choices: Choices) -> 
                 f"{quoted(name)} was read as {manifest.encoding}, which is a guess.",
                 "If it looks wrong, choose the encoding, or save the file as UTF-8.",
                 place,
-                command_for("--encoding NAME"),
+                command=command_for("--encoding NAME"),
             )
             for place, name in odd
             if not name.isascii()
