@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 
 from notices import GNU_TEXTS, write_notices
@@ -37,7 +38,7 @@ def main() -> None:
     name = f"RailTwin-{__version__}-{system}"
     with tempfile.TemporaryDirectory(prefix="railtwin-build-") as folder:
         work = Path(folder)
-        stage(work / "source")
+        _stage(work / "source")
         _draw_icon(work)
         built = _freeze(work)
         for title, source in _BROWSABLE.items():
@@ -57,7 +58,7 @@ def main() -> None:
     print(f"Built {bundle}\nPacked {archive} ({Path(archive).stat().st_size / 1e6:.0f} MB)")
 
 
-def stage(folder: Path) -> None:
+def _stage(folder: Path) -> None:
     """Copy the packages under their installed names; PyInstaller cannot see an editable install."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     for package, source in project["tool"]["setuptools"]["package-dir"].items():
@@ -85,7 +86,7 @@ def _options() -> argparse.Namespace:
     return options
 
 
-def _ignoring(*patterns: str):
+def _ignoring(*patterns: str) -> Callable[[str, list[str]], set[str]]:
     return shutil.ignore_patterns("__pycache__", *patterns)
 
 

@@ -13,7 +13,7 @@ from railtwin import __version__
 from railtwin.base.errors import Fault, InputError, quoted
 from railtwin.cli.status import BAD_INPUT, DONE, INTERRUPTED, LATE, PIPE_CLOSED
 
-__all__ = ["BAD_INPUT", "DONE", "LATE", "main"]
+__all__ = ["BAD_INPUT", "DONE", "INTERRUPTED", "LATE", "main"]
 
 COMMANDS = ("solve", "show", "replan", "manifest", "layout", "study")
 

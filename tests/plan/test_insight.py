@@ -1,11 +1,20 @@
 """Events, reasons for waiting and lane traffic, on timelines that are worked out on paper."""
 
+import math
+import random
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
+from railtwin.layout.shipped import open_layout
+from railtwin.plan.figures import figures
 from railtwin.plan.insight import events, happenings, lane_traffic, wait_reason
+from railtwin.scenario.equipment import PAPER, TYPICAL
+from railtwin.scenario.generate import generate_load
+from railtwin.scenario.model import Scenario
 from railtwin.scenario.times import Times, Train
+from railtwin.solve.api import Disruption, replan, solve
 from tests.plan.worked import (
     BOXES,
     NE,
@@ -157,3 +166,28 @@ def test_oncoming_traffic_and_a_queue_are_no_meetings():
     assert not meetings(
         row("AGV-1", "wait", "", 0, 60, Q1), row("AGV-2", "empty", "", 0, 2, SW, Q1)
     )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_plan_and_its_replan_can_be_explained(seed):
+    chance, layout = random.Random(seed), open_layout("reference")
+    times = Times(
+        ship_delay_min=chance.choice([0, 5, 90]),
+        train_deadline_min=chance.choice([None, 10]),
+        trains=(Train("T2", chance.choice([0, 8])),),
+    )
+    load = generate_load(layout, chance.randint(1, 30), chance.random(), seed)
+    fleet = chance.randint(1, 5), chance.randint(2, 20)
+    first = solve(
+        Scenario(layout, load, chance.choice([PAPER, TYPICAL]), *fleet, times), solver="rule"
+    )
+    lost = Disruption(lose=(chance.choice(["ARMG-1", "AGV-1"]),))
+    for plan in (first, replan(first, chance.random() * first.timeline.end_s / 180, lost)):
+        assert all(reason.endswith(".") for reason in reasons(plan).values())
+        assert all(event.text.endswith(".") and math.isfinite(event.at_s) for event in events(plan))
+        assert "-" not in figures(plan).bottleneck.replace("ARMG-", "")
+        drives = (each.path for each in plan.timeline.rows if each.group == "agv")
+        driven_m = sum(math.dist(*leg) for path in drives for leg in pairwise(path))
+        stretches = lane_traffic(plan).stretches
+        counted_m = sum(each.trips * math.dist(each.a, each.b) for each in stretches)
+        assert counted_m == pytest.approx(driven_m, rel=1e-3)

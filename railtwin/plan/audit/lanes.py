@@ -29,7 +29,7 @@ def off_lanes(lanes: Sequence[Feature], paths: Sequence[Path]) -> set[Path]:
 
 def shortest_m(lanes: Sequence[Feature], paths: Sequence[Path]) -> dict[Path, float]:
     """The least distance between each path's ends, which after a re-plan can lie anywhere."""
-    found = {}
+    found: dict[Path, float] = {}
     for start in range(0, len(paths), _BATCH):
         batch = paths[start : start + _BATCH]
         ends = dict.fromkeys(point for path in batch for point in (path[0], path[-1]))

@@ -14,6 +14,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 from matplotlib.transforms import offset_copy
 
+from railtwin.base.arrays import XY
 from railtwin.base.palette import LIGHT
 from railtwin.plan.insight.limits import finishes
 from railtwin.plan.insight.wording import shortened
@@ -43,7 +44,7 @@ _TICKS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 240, 360, 720, 1440)
 
 
 def draw_gantt(axes: Axes, plan: Plan, units: Sequence[str]) -> None:
-    bars = defaultdict(list)
+    bars: dict[str, list[list[XY]]] = defaultdict(list)
     for line, unit in enumerate(units):
         top, bottom = line - 0.36, line + 0.36
         for row in plan.timeline.by_unit[unit]:
@@ -51,10 +52,10 @@ def draw_gantt(axes: Axes, plan: Plan, units: Sequence[str]) -> None:
             bars[row.activity].append([(start, top), (end, top), (end, bottom), (start, bottom)])
     shown: list[Artist] = []
     for activity, (label, colour) in ACTIVITIES.items():
-        if corners := bars.get(activity):  # type: ignore[call-overload]
+        if corners := bars.get(activity):
             # A hand-over's lifts follow each other without a break, so a hairline parts them.
-            edge = {"edgecolors": LIGHT.panel, "linewidths": 0.3 if activity == "lift" else 0}
-            axes.add_collection(PolyCollection(corners, facecolors=colour, **edge))
+            edge_pt = 0.3 if activity == "lift" else 0
+            axes.add_collection(PolyCollection(corners, fc=colour, ec=LIGHT.panel, lw=edge_pt))
             shown.append(Patch(color=colour, label=label))
     names = [shortened(unit, 10) for unit in units]
     axes.set_yticks(range(len(units)), names, fontsize=8 if len(units) <= 25 else 6.5)
@@ -77,14 +78,8 @@ def draw_crane_paths(axes: Axes, plan: Plan) -> None:
             at_s / 60, along_m - half_m, along_m + half_m, color=colour, alpha=0.16, lw=0
         )
         axes.plot(at_s / 60, along_m, color=colour, linewidth=1.2)
-        place = {"xytext": (4, 0), "textcoords": "offset points", "va": "center"}
-        axes.annotate(
-            crane_name(crane),
-            (1, along_m[-1]),
-            xycoords=("axes fraction", "data"),
-            fontsize=7,
-            **place,
-        )
+        beside = axes.get_yaxis_transform()
+        axes.text(1.005, along_m[-1], crane_name(crane), transform=beside, size=7, va="center")
     for activity in ("loaded", "rehandle"):
         rows = [r for r in plan.timeline.rows if r.group == "crane" and r.activity == activity]
         if rows:
@@ -114,7 +109,7 @@ def draw_power(axes: Axes, plan: Plan) -> None:
     for group, (label, colour) in GROUPS.items():
         if plan.timeline.energy_kwh(group):
             top_kw = below_kw + meter.mean_kw(edges_s, group)
-            look = {"fill": True, "color": colour, "linewidth": 0, "label": label}
+            look: dict[str, Any] = {"fill": True, "color": colour, "linewidth": 0, "label": label}
             shown.append(axes.stairs(top_kw, edges_s / 60, baseline=below_kw, **look))
             below_kw = top_kw
     peak = f"Peak {meter.peak_kw:,.0f} kW"

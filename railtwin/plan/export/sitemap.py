@@ -1,6 +1,7 @@
 """The terminal on paper, with the plan's lane traffic."""
 
 import math
+from typing import Any
 
 import numpy as np
 import shapely
@@ -31,7 +32,7 @@ def draw_map(axes: Axes, plan: Plan) -> None:
     turn = Affine2D().rotate_deg(view_angle_deg(layout))
     corners = turn.transform(frame(layout))
     low, high = corners.min(axis=0), corners.max(axis=0)
-    size_pt = axes.bbox.size * 72 / axes.figure.dpi
+    size_pt = np.array(axes.bbox.size) * 72 / axes.figure.dpi
     pt_per_m = float((size_pt / (1.08 * (high - low) + 1)).min())
     half_m = size_pt / pt_per_m / 2
     (left, bottom), (right, top) = (low + high) / 2 - half_m, (low + high) / 2 + half_m
@@ -121,7 +122,7 @@ def _traffic(axes: Axes, plan: Plan, world: Transform) -> None:
     ]
     if meetings := traffic.meetings[:_MEETINGS_SHOWN]:
         xs, ys = zip(*(each.point for each in meetings), strict=True)
-        ring = {"markerfacecolor": LIGHT.waiting, "markeredgecolor": LIGHT.panel, "mew": 0.6}
+        ring: dict[str, Any] = {"mfc": LIGHT.waiting, "mec": LIGHT.panel, "mew": 0.6}
         label = "Where AGVs meet most"
         shown += axes.plot(xs, ys, "D", ms=5, transform=world, zorder=3, label=label, **ring)
     axes.legend(

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
-from matplotlib import font_manager
+from matplotlib import font_manager, rcsetup
 from matplotlib.figure import Figure
 
 from railtwin.base.files import atomic_write
@@ -42,7 +42,7 @@ _SETTINGS: dict[str, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=LIGHT.series),
+    "axes.prop_cycle": rcsetup.cycler(color=LIGHT.series),
     "grid.color": LIGHT.grid,
     "grid.linewidth": 0.6,
     "xtick.color": LIGHT.border,
