@@ -22,7 +22,7 @@ from railtwin.study.kinds import KINDS, Kind
 from railtwin.study.kinds.layouts import four_types
 from railtwin.study.model import DEFAULT_SEEDS, Study
 from railtwin.study.pool import local_pool
-from railtwin.study.report import Report, Table, cell_text
+from railtwin.study.report import Report, Table, name_and_unit
 from railtwin.study.runner import Progress, run_study
 from railtwin.study.store import Store
 
@@ -32,7 +32,8 @@ def register(commands: Commands) -> None:
     parser = commands.add_parser("study", help=about[0].lower() + about[1:-1], description=about)
     studies = parser.add_subparsers(title="studies", metavar="STUDY", required=True)
     for kind in KINDS:
-        study = studies.add_parser(kind.name, help=kind.question, description=kind.question)
+        description = f"{kind.question} {kind.method}"
+        study = studies.add_parser(kind.name, help=kind.question, description=description)
         _add_options(study, kind)
         study.set_defaults(run=_run, kind=kind)
 
@@ -49,7 +50,7 @@ def _add_options(parser: argparse.ArgumentParser, kind: Kind) -> None:
     grid = parser.add_argument_group("values to try").add_argument
     for axis in kind.axes:
         text = f"{axis.label}, such as {axis.example} (default: suited to the scenario)"
-        grid(_option(axis), metavar="LIST", help=text)
+        grid(_option(axis), metavar="LIST", help=text.replace("%", "%%"))
     if kind.takes_layouts:
         text = "default: the four types at the scenario's size, and its own layout"
         grid("--layouts", nargs="+", metavar="FILE|NAME", help=text)
@@ -133,10 +134,9 @@ def _print(report: Report) -> None:
 
 def _lines(table: Table) -> Iterator[str]:
     """Numbers to the right and text to the left, with the units on a line of their own."""
-    names = [title.partition(" (")[0] for title in table.header]
-    units = [title.partition(" (")[2].rstrip(")") for title in table.header]
+    names, units = zip(*map(name_and_unit, table.header), strict=True)
     lines = [names, *([units] if any(units) else [])]
-    lines += [[cell_text(cell) for cell in row.cells] for row in table.rows]
+    lines += [tuple(table.text(row, i) for i in range(len(names))) for row in table.rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         cells = (

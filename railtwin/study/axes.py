@@ -38,6 +38,7 @@ class Axis(Generic[Value]):
     def parse(self, text: str) -> tuple[Value, ...]:
         """The distinct values in order. Raises InputError."""
         text = re.sub(r"\s*([-–:/])\s*", r"\1", unicodedata.normalize("NFKC", text))
+        text = re.sub(r"\s+%", "%", text)
         values: set[Value] = set()
         for word in re.findall(r"[^\s,;、]+", text):
             try:
@@ -78,6 +79,13 @@ def _counts(word: str, most: int) -> Iterator[int]:
         yield int(number)
 
 
+def _shares(word: str) -> Iterator[float]:
+    """Fractions, or percentages as the scenario panel shows them."""
+    if "%" not in word:
+        return _numbers(word, 0, 1)
+    return (round(each / 100, 6) for each in _numbers(word.replace("%", ""), 0, 100))
+
+
 def _fleets(word: str) -> Iterator[Fleet]:
     cranes, slash, agvs = word.partition("/")
     if not slash:
@@ -85,10 +93,10 @@ def _fleets(word: str) -> Iterator[Fleet]:
     return (Fleet(c, a) for c in _counts(cranes, MAX_CRANES) for a in _counts(agvs, MAX_AGVS))
 
 
-def _near_own_agvs(setup: Setup) -> Iterator[int]:
+def _near_own_agvs(setup: Setup, steps: range = range(-3, 3)) -> Iterator[int]:
     own = setup.scenario.agvs
     step = max(round(own / 6), 1)
-    return (agvs for i in range(-3, 3) if 1 <= (agvs := own + i * step) <= MAX_AGVS)
+    return (agvs for i in steps if 1 <= (agvs := own + i * step) <= MAX_AGVS)
 
 
 def _near_own_fleet(setup: Setup) -> Iterator[Fleet]:
@@ -99,8 +107,8 @@ def _near_own_fleet(setup: Setup) -> Iterator[Fleet]:
             yield Fleet(cranes, max(round(own.agvs * part * cranes / own.cranes), 1))
 
 
-def _quarters(whole: int, quarters: Iterable[int], most: int) -> Iterator[int]:
-    return (min(max(round(whole * each / 4), 1), most) for each in quarters)
+def _quarter_loads(setup: Setup) -> Iterator[int]:
+    return (max(round(len(setup.scenario.containers) * each / 4), 1) for each in (1, 2, 3, 4))
 
 
 CRANE_COUNTS: Axis[int] = Axis(
@@ -113,9 +121,7 @@ CRANE_COUNTS: Axis[int] = Axis(
 AGV_COUNTS: Axis[int] = Axis(
     "agv_counts", "AGVs", "8,10,12 or 6-16:2", lambda word: _counts(word, MAX_AGVS), _near_own_agvs
 )
-AGVS_FOR_DELAY = replace(
-    AGV_COUNTS, suited_to=lambda setup: _quarters(setup.scenario.agvs, (2, 3, 4, 5), MAX_AGVS)
-)
+AGVS_FOR_DELAY = replace(AGV_COUNTS, suited_to=lambda setup: _near_own_agvs(setup, range(-2, 2)))
 DELAYS: Axis[float] = Axis(
     "delays",
     "Ship delays (min)",
@@ -128,13 +134,13 @@ SIZES: Axis[int] = Axis(
     "Boxes",
     "30,60,90,120",
     lambda word: _counts(word, MAX_CONTAINERS),
-    lambda setup: _quarters(len(setup.scenario.containers), (1, 2, 3, 4), MAX_CONTAINERS),
+    _quarter_loads,
 )
 YARD_SHARES: Axis[float] = Axis(
     "yard_shares",
     "Yard shares",
-    "0,0.5,1 or 0.2-1:0.2",
-    lambda word: _numbers(word, 0, 1),
+    "0,0.5,1 or 0.2-1:0.2 or 25%,75%",
+    _shares,
     lambda _: (0.0, 0.5, 1.0),
 )
 FLEETS: Axis[Fleet] = Axis("fleets", "Cranes/AGVs", "2/6,3/9,3/12", _fleets, _near_own_fleet)

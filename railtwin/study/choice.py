@@ -111,6 +111,19 @@ def grounds_notes(study: Study) -> list[str]:
     return [note]
 
 
+def thrift_notes(chosen: Point, rivals: Iterable[Point], when: str = "") -> list[str]:
+    """What keeping time costs, if a slower setting would clearly take less energy."""
+    slow, _ = least_energy(comparable(rivals))
+    saving_kwh = chosen.sample(energy) - slow.sample(energy)
+    later_min = slow.sample(last_delivery) - chosen.sample(last_delivery)
+    if not (saving_kwh.clearly_above(SAME_KWH) and later_min.clearly_above()):
+        return []
+    return [
+        f"If time did not matter, {slow.setting.fleet.words} would save {saving_kwh.mean:.1f} kWh"
+        f"{when} and finish {later_min.mean:.0f} min later."
+    ]
+
+
 def listing(words: Sequence[str], joint: str = "and") -> str:
     """'a', 'a and b', 'a, b and c'."""
     return f" {joint} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

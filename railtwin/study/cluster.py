@@ -1,5 +1,6 @@
 """The workers of a Dask cluster, for sweeps beyond one PC. Needs the extra `cluster`."""
 
+import re
 import threading
 import time
 from collections.abc import Iterator
@@ -7,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from railtwin.base.errors import Fault, InputError
+from railtwin.base.errors import Fault, InputError, quoted
 from railtwin.study.pool import Pool, Workers
 from railtwin.study.store import engine_id
 from railtwin.study.worker import solve_job
@@ -15,9 +16,14 @@ from railtwin.study.worker import solve_job
 CONNECT_S = 4.0
 FIRST_WORKER_S = 15.0
 
+# Dask would fill in a missing host or port, and so connect to a place that nobody named.
+_ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\da-fA-F:.]+]):(\d{1,5})")
+
 
 def cluster_pool(address: str) -> Pool:
     """`address` is the scheduler's, such as tcp://host:8786."""
+    if not ((parts := _ADDRESS.fullmatch(address)) and 0 < int(parts[1]) < 2**16):
+        raise _error(quoted(address), "This is no address.", "Write it as tcp://HOST:PORT.")
     return partial(_cluster, address)
 
 
@@ -55,7 +61,8 @@ def _connect(address: str) -> Any:
         remedy = "Check the address and that `dask scheduler` runs there, or leave out --scheduler."
         raise _error(address, "It cannot be reached.", remedy) from error
     except (ValueError, TypeError) as error:
-        raise _error(address, "This is no address.", "Write it as tcp://HOST:PORT.") from error
+        remedy = "Check the address, and for tls:// the certificates in Dask's configuration."
+        raise _error(address, f"Dask refuses it: {error}", remedy) from error
 
 
 def _check_workers(client: Any, address: str, stop: threading.Event) -> None:

@@ -11,8 +11,6 @@ from railtwin.study.report import Cell, Report, Table
 from railtwin.study.results import Failure, Outcome, Results
 from railtwin.study.store import Store
 
-SUFFIXES = (".xlsx", ".csv", ".png", ".svg")
-
 _RUN_COLUMNS = (
     *("layout", "cranes", "agvs", "ship_delay_min", "containers", "yard_share"),
     *("solver", "crane_waits", "seed", "status"),
@@ -22,26 +20,41 @@ _RUN_COLUMNS = (
 
 
 def write_folder(results: Results, store: Store, folder: Path) -> None:
-    """Every format, named after the study, and a CSV with a row for each case."""
+    """Every format, named after the study, with a CSV for each table and one of all the cases."""
     make_folder(folder)
-    kind = results.study.kind
+    kind, report = results.study.kind, results.study.conclude(results)
+    for index, table in enumerate(report.tables):
+        name = f"{kind} {table.title}" if index else kind
+        _write_table(table, folder / f"{name.lower().replace(' ', '-')}.csv")
     write_csv(folder / f"{kind}-runs.csv", _RUN_COLUMNS, _runs(results, store))
-    for suffix in SUFFIXES:
-        write_file(results, store, folder / f"{kind}{suffix}")
+    _write_workbook(results, report, store, folder / f"{kind}.xlsx")
+    _write_pictures(results, report, folder / f"{kind}.png", folder / f"{kind}.svg")
 
 
 def write_file(results: Results, store: Store, path: Path, table: int = 0) -> None:
     """By the suffix: the workbook, the charts, or as CSV the table with this index."""
     report, suffix = results.study.conclude(results), path.suffix.lower()
     if suffix == ".csv":
-        write_csv(path, *_sheet(report.tables[table])[1:])
+        _write_table(report.tables[table], path)
     elif suffix == ".xlsx":
-        runs = Sheet("Runs", _RUN_COLUMNS, _runs(results, store))
-        write_xlsx(path, [_summary(results, report), *map(_sheet, report.tables), runs])
+        _write_workbook(results, report, store, path)
     else:
-        from railtwin.study.picture import write_picture
+        _write_pictures(results, report, path)
 
-        write_picture(report, path)
+
+def _write_table(table: Table, path: Path) -> None:
+    write_csv(path, table.header, [row.cells for row in table.rows])
+
+
+def _write_workbook(results: Results, report: Report, store: Store, path: Path) -> None:
+    runs = Sheet("Runs", _RUN_COLUMNS, _runs(results, store))
+    write_xlsx(path, [_summary(results, report), *map(_sheet, report.tables), runs])
+
+
+def _write_pictures(results: Results, report: Report, *paths: Path) -> None:
+    from railtwin.study.picture import write_pictures
+
+    write_pictures(report, results.study.description, *paths)
 
 
 def _sheet(table: Table) -> Sheet:

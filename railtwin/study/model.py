@@ -135,14 +135,17 @@ class Study:
     def description(self) -> str:
         """The scenario that the settings vary, in one line."""
         scenario, own = self.setup.scenario, Setting.of(self.setup)
-        parts = [scenario.name, scenario.layout.name, f"{own.containers} boxes", own.fleet.words]
+        layout = scenario.layout.name and f"{scenario.layout.name} layout"
+        parts = [scenario.name, layout, f"{own.containers} boxes", own.fleet.words]
         parts.append(f"{scenario.equipment.name} equipment")
         if own.delay_min:
             parts.append(f"ship {own.delay_min:g} min late")
         if (deadline_min := scenario.times.train_deadline_min) is not None:
             parts.append(f"deadline {deadline_min:g} min")
-        parts += dict.fromkeys(setting.solver for setting in self.settings)
-        return ", ".join(filter(None, parts))
+        if (cutoff_min := scenario.times.ship_cutoff_min) is not None:
+            parts.append(f"cut-off {cutoff_min:g} min")
+        solvers = dict.fromkeys(setting.solver for setting in self.settings)
+        return " · ".join(filter(None, [*parts, f"solved by {', '.join(solvers)}"]))
 
     @cached_property
     def cases(self) -> tuple[Case, ...]:

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from railtwin.base.arrays import XY
 from railtwin.base.palette import Palette
 from railtwin.study.model import Case, Setting, count
 from railtwin.study.results import (
@@ -20,6 +22,8 @@ Cell = str | int | float | None
 Key = TypeVar("Key")
 
 _MOST_TICKS = 16
+_MOST_TAGS = 60
+_MOST_DECIMALS = 6
 ENERGY = "Energy (kWh)"
 TRAIN_CLEAR = "Train clear (min)"
 
@@ -84,7 +88,14 @@ class Chart:
     def tagged(self) -> list[Mark]:
         """The marks with a tag, those first that must not lose theirs for want of room."""
         tagged = (mark for mark in self.marks if mark.tag)
-        return sorted(tagged, key=lambda mark: (not mark.recommended, mark not in self.front))
+        ranked = sorted(tagged, key=lambda mark: (not mark.recommended, mark not in self.front))
+        return ranked[:_MOST_TAGS]
+
+    @property
+    def strokes(self) -> list[list[XY]]:
+        """What is drawn between the marks: each series' line, and the single seeds."""
+        lines = [[(mark.x, mark.y) for mark in each.marks] for each in self.series if each.marks]
+        return lines + [[(dot.x, dot.y)] for mark in self.tagged for dot in mark.dots]
 
 
 @dataclass(frozen=True)
@@ -102,7 +113,26 @@ class Table:
     rows: tuple[Row, ...]
 
     def is_numeric(self, column: int) -> bool:
-        return not any(isinstance(row.cells[column], str) for row in self.rows)
+        return self._decimals[column] is not None
+
+    def text(self, row: Row, column: int) -> str:
+        if (cell := row.cells[column]) is None:
+            return ""
+        return f"{cell:.{self._decimals[column]}f}" if self.is_numeric(column) else str(cell)
+
+    @cached_property
+    def _decimals(self) -> list[int | None]:
+        """For each column of numbers, the fewest that show all of them exactly."""
+        columns = ({row.cells[i] for row in self.rows} for i in range(len(self.header)))
+        return [
+            None if any(isinstance(cell, str) for cell in cells) else _fewest_decimals(cells)
+            for cells in columns
+        ]
+
+
+def _fewest_decimals(cells: Collection[Cell]) -> int:
+    fractions = (f"{cell:.{_MOST_DECIMALS}f}".partition(".")[2] for cell in cells if cell)
+    return max((len(each.rstrip("0")) for each in fractions), default=0)
 
 
 @dataclass(frozen=True)
@@ -115,10 +145,10 @@ class Report:
     tables: tuple[Table, ...]
 
 
-def cell_text(cell: Cell) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.2f}"
-    return "" if cell is None else str(cell)
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """'Energy (kWh)' as 'Energy' and 'kWh', for narrow columns."""
+    name, _, unit = heading.partition(" (")
+    return name, unit.removesuffix(")")
 
 
 def mark(

@@ -68,6 +68,9 @@ class Sample:
     def __bool__(self) -> bool:
         return bool(self.by_seed)
 
+    def __neg__(self) -> "Sample":
+        return Sample({seed: -value for seed, value in self.by_seed.items()})
+
     def __sub__(self, other: "Sample") -> "Sample":
         return Sample({s: v - other.by_seed[s] for s, v in self._shared_with(other)})
 

@@ -2,12 +2,14 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
 import pytest
 
 from railtwin.cli import main
 from railtwin.cli import study as command
+from railtwin.study import picture
 from tests.study.samples import on_a_thread
 
 SMALL = ("--containers", "6", "--solver", "rule")
@@ -20,6 +22,8 @@ def study(tmp_path, monkeypatch, capsys):
         return status, *capsys.readouterr()
 
     monkeypatch.setattr(command, "local_pool", lambda _: on_a_thread())
+    # Drawing takes far longer than these studies, and has its own tests.
+    monkeypatch.setattr(picture, "write_pictures", lambda _, __, *paths: [*map(Path.touch, paths)])
     return run
 
 
@@ -42,7 +46,14 @@ def test_each_study_ends_in_advice_and_files(study, tmp_path, words, cases, advi
     assert status == 0
     assert advice in out
     assert f"{cases} of {cases} cases" in err
-    endings = ("-runs.csv", ".csv", ".png", ".svg", ".xlsx")
+    endings = (
+        "-runs.csv",
+        ".csv",
+        ".png",
+        ".svg",
+        ".xlsx",
+        *["-best-fleets.csv"] * (kind == "mix"),
+    )
     assert {path.name for path in tmp_path.iterdir()} == {"cases", *(kind + e for e in endings)}
 
 

@@ -19,6 +19,7 @@ ALL = [axis for kind in KINDS for axis in kind.axes]
         (axes.AGV_COUNTS, "6 - 11 : 2", (6, 8, 10)),
         (axes.AGV_COUNTS, "２，３–５", (2, 3, 4, 5)),
         (axes.YARD_SHARES, "0-0.3:0.1", (0, 0.1, 0.2, 0.3)),
+        (axes.YARD_SHARES, "10 %, 50-100%:25", (0.1, 0.5, 0.75, 1)),
         (axes.DELAYS, "55.46 0", (0, 55.46)),
         (axes.FLEETS, "3 / 9, 2/6-8:2", (Fleet(2, 6), Fleet(2, 8), Fleet(3, 9))),
     ],
@@ -49,7 +50,7 @@ def test_a_bad_list_is_refused_by_name(axis, text, cause):
     assert refusal.value.faults[0].place == axis.label
 
 
-@given(st.sampled_from(ALL), st.text("0123456789.,-:/ e", max_size=12))
+@given(st.sampled_from(ALL), st.text("0123456789.,-:/ e%", max_size=12))
 def test_any_text_gives_values_that_read_back_or_a_refusal(axis, text):
     try:
         values = axis.parse(text)

@@ -1,6 +1,5 @@
-"""The verdicts follow the results: a world like the paper's bears out what a contrary one denies."""
+"""The verdicts follow the results: a world like the paper's bears out what another denies."""
 
-import re
 from importlib.resources import files
 
 import pytest
@@ -9,6 +8,7 @@ from railtwin.study.paper.claims import CLAIMS, VERDICTS
 from railtwin.study.paper.conclusion import paper_study
 from railtwin.study.paper.experiments import FLEET, paper_setup
 from railtwin.study.paper.published import EXTRA_KWH, IGA_KWH, LONGEST_DELAY_MIN, TABLE_5
+from tests.benchmarks.paper_page import refreshed
 from tests.study.samples import made_up, outcome
 
 REPRODUCED, IN_TREND, NOT_REPRODUCED = VERDICTS
@@ -32,7 +32,8 @@ def only_the_same_way(setting, seed):
     cranes, agvs = setting.fleet
     kwh = 300 + agvs + setting.delay_min / 10 + (setting.solver == "iga") + seed
     kwh += -10 * setting.yard_share + 5 * (setting.yard_share == 0.6)
-    return outcome(kwh, 400 / cranes * max(4 * cranes / agvs, 1))
+    kwh += agvs * setting.yard_share / 10
+    return outcome(kwh, 100 * max(4 * cranes / agvs, 1))
 
 
 def the_other_way(setting, seed):
@@ -61,6 +62,15 @@ def test_a_saving_within_the_spread_is_not_even_a_trend():
     assert verdicts(noisy)[3] == NOT_REPRODUCED
 
 
+def test_a_fourth_crane_that_costs_energy_but_saves_time_is_not_worse():
+    report = verdicts(lambda s, seed: outcome(100 + s.fleet.cranes, 200 / s.fleet.cranes))
+    assert report[2] == NOT_REPRODUCED
+
+
+def test_nine_agvs_that_save_the_same_at_every_share_show_no_turn():
+    assert verdicts(lambda s, seed: outcome(100 + s.fleet.agvs))[-1] == NOT_REPRODUCED
+
+
 def test_the_published_figures_stand_beside_ours():
     report = made_up(STUDY, like_the_paper)
     tables = {table.title: table for table in report.tables}
@@ -75,6 +85,11 @@ def test_the_longest_delay_diverts_no_box():
     assert paper_setup().scenario.times.divert_after_min > LONGEST_DELAY_MIN
 
 
-def test_the_manual_has_a_section_for_each_claim():
+def test_refreshing_the_manual_replaces_every_figure_and_keeps_the_reasons():
     page = files("railtwin_manual").joinpath("paper.md").read_text(encoding="utf-8")
-    assert {claim.title for claim in CLAIMS} <= set(re.findall(r"^#+ (.+)$", page, re.MULTILINE))
+    fresh = refreshed(page, made_up(STUDY, the_other_way), seeds=2)
+    assert "| 54.67 min and three zones | not reproduced |" in fresh
+    assert "| scga+ | 83.3 min (83.3 to 83.3); 20% of the boxes in one zone only |" in fresh
+    assert fresh.count("**Reason.**") == len(CLAIMS)
+    again = made_up(STUDY, like_the_paper)
+    assert refreshed(fresh, again, seeds=2) == refreshed(page, again, seeds=2)

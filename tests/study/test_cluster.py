@@ -11,6 +11,7 @@ from functools import partial
 import pytest
 
 from railtwin.base.errors import InputError
+from railtwin.cli import main
 from railtwin.study import cluster
 from railtwin.study.runner import run_study
 from railtwin.study.store import Store
@@ -79,16 +80,27 @@ def test_a_cluster_gives_the_local_results_also_when_it_loses_a_worker(dask, tmp
     assert kept.items() <= local.items()
 
 
-def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, monkeypatch):
+@pytest.fixture
+def closed():
+    """The address of a loopback port that is reserved, and on which nothing listens."""
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        yield f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(closed, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(cluster, "CONNECT_S", 0.3)
-    with socket.socket() as silent:
-        silent.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
-        with pytest.raises(InputError, match=f"scheduler {address}: It cannot be reached"):
-            run_study(Store(tmp_path, tiny_study()), cluster.cluster_pool(address))
+    assert main(["study", "fleet", "--scheduler", closed, "--out", str(tmp_path)]) == 2
+    assert f"scheduler {closed}: It cannot be reached" in capsys.readouterr().err
 
 
-def test_without_dask_the_error_names_the_extra(tmp_path, monkeypatch):
+def test_without_dask_the_error_names_the_extra(closed, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"pip install \"\.\[cluster\]\""):
-        run_study(Store(tmp_path, tiny_study()), cluster.cluster_pool("unused"))
+        run_study(Store(tmp_path, tiny_study()), cluster.cluster_pool(closed))
+
+
+@pytest.mark.parametrize("text", ["", "tcp://", "no port", ":1", "x:99999", "ftp://x:1"])
+def test_an_incomplete_address_is_refused_before_dask_can_guess_the_rest(text):
+    with pytest.raises(InputError, match="no address"):
+        cluster.cluster_pool(text)

@@ -9,6 +9,7 @@ from railtwin.layout.templates import template
 from railtwin.plan.planfile import load_plan
 from railtwin.study.export import write_folder
 from railtwin.study.kinds.layouts import layouts_study
+from railtwin.study.report import Row, Table
 from railtwin.study.runner import run_study
 from railtwin.study.store import Store
 from railtwin.study.tags import place_tags
@@ -63,3 +64,14 @@ def test_the_charts_are_pictures(folder):
 def test_tags_avoid_marks_and_the_edge_and_give_way_when_there_is_no_room():
     marks, sizes = [(10, 10), (25, 10), (95, 10), (50, 10)], [(10, 4)] * 3 + [(200, 4)]
     assert place_tags(marks, sizes, 3, (0, 0, 100, 20)) == [(10, 16), (34, 10), (95, 16), None]
+
+
+def test_a_tag_keeps_off_lines_and_dots():
+    line, dot = [(0, 10), (100, 10)], [(50, 16)]
+    assert place_tags([(50, 10)], [(10, 4)], 3, (0, 0, 100, 20), [line, dot]) == [(50, 4)]
+
+
+def test_a_column_shows_as_many_decimals_as_it_needs():
+    table = Table("", ("a", "b", "c"), (Row((10.0, 0.125, "x")), Row((0, None, 7))))
+    texts = [[table.text(row, column) for column in range(3)] for row in table.rows]
+    assert texts == [["10", "0.125", "x"], ["0", "", "7"]]

@@ -42,7 +42,9 @@ def test_the_least_energy_fleet_that_meets_the_deadline():
         "Use 1 crane and 3 AGVs, the least-energy fleet that meets the deadline "
         "(85.0 kWh, train clear in 70.0 min, 15.0 kWh less than your 2/4)."
     )
-    assert report.notes == ()
+    assert report.notes == (
+        "If time did not matter, 1 crane and 2 AGVs would save 5.0 kWh and finish 30 min later.",
+    )
     chart, rows = report.charts[0], report.tables[0].rows
     assert [mark.tag for mark in chart.front] == ["2/4", "2/3", "1/3", "1/2"]
     assert [mark.tag for mark in chart.marks if mark.late] == ["1/2", "2/2"]
@@ -78,7 +80,7 @@ def test_a_difference_within_the_spread_and_idle_agvs_are_owned_up_to():
 
     report = fleet_report(75, special)
     assert report.recommendation.startswith("Use 1 crane and 4 AGVs")
-    assert report.notes == (
+    assert report.notes[:2] == (
         "Within the spread, 1/3 (cranes/AGVs) would do as well.",
         "Its plans switch on at most 3 of the 4 AGVs.",
     )
@@ -119,6 +121,15 @@ def test_the_delay_study_says_from_when_the_cut_off_is_missed():
     )
 
 
+def test_the_delay_study_warns_that_a_train_deadline_leaves_the_ship_waiting():
+    def notes(**times):
+        study = delay_study(tiny_setup(**times), 1, (0, 30), (2, 4))
+        return " ".join(made_up(study, lambda *_: outcome(100)).notes)
+
+    assert "No ship cut-off" in notes(train_deadline_min=60)
+    assert "No ship cut-off" not in notes(train_deadline_min=60, ship_cutoff_min=90)
+
+
 @pytest.mark.parametrize(
     ("smaller_wins", "sentence"),
     [
@@ -129,6 +140,14 @@ def test_the_delay_study_says_from_when_the_cut_off_is_missed():
             lambda s: s.containers == 4 and s.yard_share > 0,
             ", but 2 cranes and 3 AGVs for 4 boxes at a yard share of 0.5 or 1.",
         ),
+        (
+            lambda s: s.containers == 4 or (s.containers, s.yard_share) == (6, 1),
+            ", but 2 cranes and 3 AGVs for 4 boxes and for 6 boxes at a yard share of 1.",
+        ),
+        (
+            lambda s: s.containers == 4 + 4 * s.yard_share,
+            ", but 2 cranes and 3 AGVs for 3 loads (see Best fleets).",
+        ),
     ],
 )
 def test_the_mix_study_names_the_exceptions(smaller_wins, sentence):
@@ -136,7 +155,11 @@ def test_the_mix_study_names_the_exceptions(smaller_wins, sentence):
         return outcome(100 if setting.fleet.agvs == 4 else 99 if smaller_wins(setting) else 101)
 
     study = mix_study(tiny_setup(), 2, (4, 6, 8), (0, 0.5, 1), (Fleet(2, 3), Fleet(2, 4)))
-    assert made_up(study, result_of).recommendation == f"Use 2 cranes and 4 AGVs{sentence}"
+    report = made_up(study, result_of)
+    assert report.recommendation == f"Use 2 cranes and 4 AGVs{sentence}"
+    assert [cell for row in report.tables[1].rows for cell in row.cells[1:]] == [
+        f"2 cranes and {3 if smaller_wins(each) else 4} AGVs" for each in study.settings[::2]
+    ]
 
 
 @pytest.mark.parametrize(

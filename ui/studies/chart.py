@@ -11,6 +11,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPen
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from railtwin.base.arrays import XY
 from railtwin.study.model import Case
 from railtwin.study.report import Chart, Dot, Mark, Series
 from railtwin.study.tags import place_tags
@@ -23,6 +24,7 @@ from ..widgets import plain_tip
 _SYMBOLS = (("o", "●"), ("s", "■"), ("t1", "▲"), ("d", "◆"), ("t", "▼"))
 _MARK_PX = 10
 _DOT_PX = 5
+_RING_PX = 21
 _REACH_PX = 10
 
 
@@ -41,7 +43,12 @@ class StudyChart(Plot):
         super().__init__(parent=parent)
         self.chart = Chart("", "", "", ())
         self._tags: list[pg.TextItem] = []
-        self.showGrid(x=True, y=True, alpha=0.35)
+        self.showGrid(x=True, y=True, alpha=0.45)
+        for side in ("bottom", "left"):
+            axis = self.getAxis(side)
+            axis.setStyle(maxTickLevel=0)
+            axis.setTickDensity(1.4)
+            axis.setZValue(self.getViewBox().zValue() - 1)  # The grid goes under the marks.
         self.getPlotItem().layout.setContentsMargins(4, 6, 12, 2)
         self.getViewBox().sigResized.connect(self._place_tags)
 
@@ -75,7 +82,7 @@ class StudyChart(Plot):
         ):
             if shown:
                 keys.append((key[0], key[1], key[2]))
-        return " &emsp;".join(
+        return "&nbsp;&nbsp;&nbsp;&nbsp; ".join(
             f"<span style='color:{colour}'>{sign}</span>&nbsp;"
             + html.escape(name).replace(" ", "&nbsp;")
             for colour, sign, name in keys
@@ -130,6 +137,7 @@ class StudyChart(Plot):
 
     def _draw(self) -> None:
         chart, colours = self.chart, theme().palette
+        self._tags = []
         self.clear()
         self.set_labels(chart.x_label, chart.y_label)
         ticks = [[(tick, f"{tick:g}") for tick in chart.x_ticks]]
@@ -149,10 +157,10 @@ class StudyChart(Plot):
             symbol = _SYMBOLS[index % len(_SYMBOLS)][0]
             self._scatter(series.marks, size=_MARK_PX, symbol=symbol, brush=colour, pen=None)
         for size, colour, marks in (
-            (14, colours.late, [mark for mark in chart.marks if mark.late]),
-            (21, colours.text, [mark for mark in chart.marks if mark.recommended]),
+            (16, colours.late, [mark for mark in chart.marks if mark.late]),
+            (_RING_PX, colours.text, [mark for mark in chart.marks if mark.recommended]),
         ):
-            self._scatter(marks, size=size, brush=None, pen=pg.mkPen(colour, width=1.6))
+            self._scatter(marks, size=size, brush=None, pen=pg.mkPen(colour, width=1.3))
         self._tags = [pg.TextItem(m.tag, colours.text, anchor=(0.5, 0.5)) for m in chart.tagged]
         for tag in self._tags:
             tag.textItem.document().setDocumentMargin(0)
@@ -182,18 +190,23 @@ class StudyChart(Plot):
         if chart.deadline_x is not None:
             xs.append(chart.deadline_x)
         self.setXRange(*_span(xs), padding=0.06)
-        self.setYRange(*_span([target.y for target in targets]), padding=0.09)
+        self.setYRange(*_span([target.y for target in targets]), padding=0.12)
         self._place_tags()
 
     def _place_tags(self) -> None:
+        def in_px(points: Sequence[XY]) -> list[XY]:
+            return [(at.x(), at.y()) for at in (view.mapViewToScene(QPointF(*p)) for p in points)]
+
+        if not self._tags:
+            return
         view = self.getViewBox()
-        marks = (view.mapViewToScene(QPointF(mark.x, mark.y)) for mark in self.chart.tagged)
         sizes = (tag.textItem.boundingRect() for tag in self._tags)
         centres = place_tags(
-            [(mark.x(), mark.y()) for mark in marks],
+            in_px([(mark.x, mark.y) for mark in self.chart.tagged]),
             [(size.width(), size.height()) for size in sizes],
-            _MARK_PX,
+            _RING_PX / 2 + 1,
             view.sceneBoundingRect().getCoords(),
+            [in_px(stroke) for stroke in self.chart.strokes],
         )
         for tag, centre in zip(self._tags, centres, strict=True):
             tag.setVisible(centre is not None)

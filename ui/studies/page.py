@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
@@ -20,6 +20,7 @@ from ..widgets import Role, ask_save_path, label, set_role, show_error
 from . import running
 from .form import StudyForm
 from .report import ReportView
+from .welcome import Welcome
 
 _FORMATS = "Workbook (*.xlsx);;This table (*.csv);;Charts (*.png);;Charts (*.svg)"
 
@@ -39,7 +40,7 @@ class StudyPage(QWidget):
         self._progress = ""
 
         self.form, self.view = StudyForm(kind), ReportView()
-        self.message, self._hint = label(wrap=True), label(role="hint", wrap=True)
+        self.message, self._welcome = label(wrap=True), Welcome(kind)
         self._bar = QProgressBar(textVisible=False)
         self._run = self._button("Run", self.run)
         self._resume = self._button("Resume", self.resume)
@@ -52,7 +53,7 @@ class StudyPage(QWidget):
         self._running.progress.connect(self._advance)
         self._running.done.connect(self._finish)
         self._running.running_changed.connect(self._show_state)
-        self._recalling.done.connect(self._show_findings)
+        self._recalling.done.connect(self._show_all)
         self._opening.done.connect(document.show_plan)
         for task in (self._running, self._recalling, self._opening):
             task.failed.connect(partial(show_error, self))
@@ -133,10 +134,14 @@ class StudyPage(QWidget):
             self._show_state()
 
     def _finish(self, findings: running.Findings) -> None:
-        self._show_findings(findings)
-        self.view.table.reveal_recommended()
+        self._show_all(findings)
         ended = "is done" if findings.results.complete else "has stopped; its results are kept"
         self.status.emit(f"The {self.kind.name} study {ended}.")
+
+    def _show_all(self, findings: running.Findings) -> None:
+        self._show_findings(findings)
+        # The table has no size to scroll in until it has been laid out.
+        QTimer.singleShot(0, self.view.table, self.view.table.reveal_recommended)
 
     def _show_findings(self, findings: running.Findings) -> None:
         self.findings = findings
@@ -159,8 +164,8 @@ class StudyPage(QWidget):
         self._export.setEnabled(bool(shown))
         self.form.setEnabled(not self.busy)
         self.view.setVisible(bool(shown))
-        self._hint.setVisible(not shown)
-        self._hint.setText(self._empty_hint())
+        self._welcome.setVisible(not shown)
+        self._welcome.set_busy(self.busy)
         text, role = self._message(shown.study if shown else None)
         self.message.setText(text)
         set_role(self.message, role)
@@ -178,18 +183,10 @@ class StudyPage(QWidget):
                     "warning",
                 )
             return (
-                f"The open scenario has changed. These results are for: {shown.description}.",
+                f"The open scenario has changed. These results are for: {shown.description}",
                 "warning",
             )
-        return f"{count(len(self._wanted.cases), 'case')} on: {self._wanted.description}.", "hint"
-
-    def _empty_hint(self) -> str:
-        if self.busy:
-            return "The first results will appear here in a moment."
-        return (
-            f"{self.kind.question}\n\nPress Run. Results appear as they come and are kept on disk, "
-            "so you can cancel at any time and resume later."
-        )
+        return f"{count(len(self._wanted.cases), 'case')}: {self._wanted.description}", "hint"
 
     def _button(self, text: str, slot: Callable[[], None]) -> QPushButton:
         button = QPushButton(text)
@@ -204,9 +201,8 @@ class StudyPage(QWidget):
         self._bar.setFixedHeight(8)
         progress.addWidget(self._bar, 2)
         progress.addWidget(self.message, 1)
-        self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         column = QVBoxLayout(self)
         column.addLayout(inputs)
         column.addLayout(progress)
-        column.addWidget(self._hint, 1)
+        column.addWidget(self._welcome, 1)
         column.addWidget(self.view, 1)

@@ -21,6 +21,7 @@ class Kind:
     name: str
     title: str
     question: str
+    method: str
     build: Callable[..., Study]
     axes: tuple[Axis[Any], ...] = ()
     takes_setup: bool = True
@@ -32,6 +33,8 @@ KINDS = (
         "fleet",
         "Fleet",
         "How many cranes and AGVs do the work on the least energy?",
+        "Plans the scenario with each number of cranes and of AGVs, charts energy against time, "
+        "and names the least-energy fleet that meets the deadline.",
         fleet_study,
         (axes.CRANE_COUNTS, axes.AGV_COUNTS),
     ),
@@ -39,6 +42,8 @@ KINDS = (
         "delay",
         "Ship delay",
         "What does a late ship cost, and how many AGVs should run for it?",
+        "Plans the scenario for each delay with each number of AGVs, charts the extra energy, "
+        "and names the number to run for each delay.",
         delay_study,
         (axes.DELAYS, axes.AGVS_FOR_DELAY),
     ),
@@ -46,6 +51,8 @@ KINDS = (
         "mix",
         "Load mix",
         "Which fleet suits which number of boxes and share of yard boxes?",
+        "Generates a load for each number of boxes and yard share, plans it with each fleet, "
+        "and names the fleet for each load.",
         mix_study,
         (axes.SIZES, axes.YARD_SHARES, axes.FLEETS),
     ),
@@ -53,13 +60,17 @@ KINDS = (
         "layouts",
         "Layouts",
         "Which layout does the same work on the least energy?",
+        "Plans the same boxes with the same fleet on each layout: the four types at the size of "
+        "yours, your own, and any layout files that you add.",
         layouts_study,
         takes_layouts=True,
     ),
     Kind(
         "paper",
         "The paper",
-        "Do the results of the paper behind this model hold when its experiments are repeated?",
+        "Do the results of the paper behind this model hold?",
+        "Repeats its experiments with scga (both readings of Eq. 15), iga and scga+, and judges "
+        "each of its claims. This is a long study, and does not use the open scenario.",
         paper_study,
         takes_setup=False,
     ),

@@ -6,7 +6,15 @@ from itertools import groupby
 
 from railtwin.scenario.setup import Setup
 from railtwin.study import report
-from railtwin.study.choice import Choice, choose, grounds_notes, listing, own_fleet
+from railtwin.study.choice import (
+    Choice,
+    choose,
+    grounds_notes,
+    has_limits,
+    listing,
+    own_fleet,
+    thrift_notes,
+)
 from railtwin.study.model import Fleet, Setting, Study, count
 from railtwin.study.report import Chart, Report, Table
 from railtwin.study.results import Point, Results, Sample, energy, last_delivery
@@ -42,6 +50,9 @@ def _conclude(results: Results) -> Report:
     if choices:
         notes.append("Each number is the fewest AGVs whose energy is least, within the spread.")
         notes += [*_cost_notes(results), *grounds_notes(results.study)]
+        longest_min = max(choices)
+        notes += thrift_notes(chosen[-1], by_delay[longest_min], f" at {longest_min:g} min")
+        notes += _cutoff_notes(results.study)
     return Report(
         _recommendation(choices) if choices else report.nothing_solved(results),
         tuple(notes),
@@ -98,10 +109,20 @@ def _cost_notes(results: Results) -> list[str]:
     ]
 
 
+def _cutoff_notes(study: Study) -> list[str]:
+    """The buffer clears the train with no AGV at all, so a deadline alone asks little of them."""
+    times = study.setup.scenario.times
+    if not has_limits(times) or times.ship_cutoff_min is not None:
+        return []
+    return ["No ship cut-off is set, so only the train has to be on time; see Last delivery."]
+
+
 def _charts(results: Results, chosen: Sequence[Point]) -> tuple[Chart, ...]:
     base = _base(results)
     lines = report.grouped(results.points, lambda setting: count(setting.fleet.agvs, "AGV"))
-    extra = f"kWh above {count(base.setting.fleet.agvs, 'AGV')} at {base.setting.delay_min:g} min"
+    extra = (
+        f"Energy above {count(base.setting.fleet.agvs, 'AGV')} at {base.setting.delay_min:g} min"
+    )
     return tuple(
         report.line_chart(
             title,
@@ -113,7 +134,7 @@ def _charts(results: Results, chosen: Sequence[Point]) -> tuple[Chart, ...]:
             recommended=chosen,
         )
         for title, y_label, y in (
-            ("Extra energy", extra, lambda point: _extra_kwh(point, base)),
+            (extra, "Extra energy (kWh)", lambda point: _extra_kwh(point, base)),
             ("Energy", report.ENERGY, report.sampled(energy)),
             ("Last delivery", "Last delivery (min)", report.sampled(last_delivery)),
         )

@@ -12,6 +12,7 @@ from railtwin.study.choice import (
     grounds_notes,
     listing,
     own_fleet,
+    thrift_notes,
     worst_late_min,
 )
 from railtwin.study.model import Fleet, Setting, Study, count
@@ -40,7 +41,10 @@ def _conclude(results: Results) -> Report:
         )
         for point in results.points
     )
-    notes = [*_choice_notes(choice), *grounds_notes(results.study)] if choice else []
+    notes = []
+    if choice:
+        notes = _choice_notes(choice) + grounds_notes(results.study)
+        notes += thrift_notes(choice.best, results.points)
     return Report(
         _recommendation(results, choice) if choice else report.nothing_solved(results),
         (*report.general_notes(results), *notes),

@@ -111,7 +111,7 @@ def _load_notes(study: Study) -> list[str]:
     notes = [f"Every layout gets the same boxes and {study.settings[0].fleet.words}."]
     sides = {scenario.side(box) for box in scenario.containers}
     if sides == {"ship"}:
-        notes.append("No box is bound for the yard, so where the yard lies hardly counts here.")
+        notes.append("No box is bound for the yard, so only the way to the quay counts.")
     else:
         notes.append("A yard box's later trip from the yard to the ship is not counted.")
     return notes

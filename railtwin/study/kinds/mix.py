@@ -8,8 +8,8 @@ from railtwin.scenario.setup import Setup
 from railtwin.study import report
 from railtwin.study.choice import Choice, choose, grounds_notes, listing
 from railtwin.study.model import Fleet, Setting, Study, count
-from railtwin.study.report import Report, Table
-from railtwin.study.results import Results, energy
+from railtwin.study.report import Report, Row, Table
+from railtwin.study.results import Point, Results, energy
 
 
 def mix_study(
@@ -64,8 +64,19 @@ def _conclude(results: Results) -> Report:
         _recommendation(choices) if choices else report.nothing_solved(results),
         tuple(notes),
         tuple(reversed(list(charts))),
-        (Table("Loads", header, tuple(rows)),),
+        (Table("Loads", header, tuple(rows)), _best_fleets(results, chosen)),
     )
+
+
+def _best_fleets(results: Results, chosen: Sequence[Point]) -> Table:
+    """The advice as a look-up table, for those loads that the one sentence cannot spell out."""
+    winners = {(p.setting.containers, p.setting.yard_share): p.setting.fleet.words for p in chosen}
+    shares = dict.fromkeys(setting.yard_share for setting in results.study.settings)
+    rows = (
+        Row((size, *(winners.get((size, share), "") for share in shares)))
+        for size in dict.fromkeys(setting.containers for setting in results.study.settings)
+    )
+    return Table("Best fleets", ("Boxes", *(f"Yard share {s:g}" for s in shares)), tuple(rows))
 
 
 def _recommendation(choices: Sequence[Choice]) -> str:
@@ -73,7 +84,7 @@ def _recommendation(choices: Sequence[Choice]) -> str:
     (usual, _), *others = Counter(setting.fleet for setting in winners).most_common()
     if others:
         exceptions = [f"{fleet.words} for {_loads(fleet, winners)}" for fleet, _ in others]
-        sentence = f"Use {usual.words}, but {'; '.join(exceptions)}"
+        sentence = f"Use {usual.words}, but {'; and '.join(exceptions)}"
     else:
         sentence = f"Use {usual.words} for every load tried"
     if late := sum(choice.grounds == "least late" for choice in choices):
@@ -86,17 +97,23 @@ def _recommendation(choices: Sequence[Choice]) -> str:
 def _loads(fleet: Fleet, winners: Sequence[Setting]) -> str:
     """The loads that `fleet` wins, by size or by share alone where that says it all."""
     won = [each for each in winners if each.fleet == fleet]
-    sizes = dict.fromkeys(each.containers for each in won)
-    shares = dict.fromkeys(each.yard_share for each in won)
-    of_sizes = f"{_either([str(size) for size in sizes])} boxes"
-    of_shares = f"a yard share of {_either([f'{share:g}' for share in shares])}"
-    if len(won) == sum(each.containers in sizes for each in winners):
-        return of_sizes
-    if len(won) == sum(each.yard_share in shares for each in winners):
-        return of_shares
-    if len(won) == len(sizes) * len(shares):
-        return f"{of_sizes} at {of_shares}"
-    return f"the {len(won)} loads marked in the table"
+    # The sizes that it wins at the same shares. No shares stands for all of them.
+    sizes_at: dict[tuple[str, ...], list[str]] = {}
+    for size in dict.fromkeys(each.containers for each in won):
+        shares = tuple(f"{each.yard_share:g}" for each in won if each.containers == size)
+        everywhere = len(shares) == sum(each.containers == size for each in winners)
+        sizes_at.setdefault(() if everywhere else shares, []).append(str(size))
+    if len(sizes_at) > 2:
+        return f"{len(won)} loads (see Best fleets)"
+    every_size = {str(each.containers) for each in winners}
+    parts = []
+    for shares, sizes in sizes_at.items():
+        of_sizes, of_shares = f"{_either(sizes)} boxes", f"a yard share of {_either(shares)}"
+        if shares and set(sizes) == every_size:
+            parts.append(of_shares)
+        else:
+            parts.append(f"{of_sizes} at {of_shares}" if shares else of_sizes)
+    return " and for ".join(parts)
 
 
 def _either(words: Sequence[str]) -> str:

@@ -22,7 +22,7 @@ from railtwin.study.report import Cell, Chart, Mark, Row, Series, Table
 from railtwin.study.results import Measure, Point, Sample, energy, train_clear
 
 _SOURCES = ("paper", *(method.name for method in METHODS))
-_EXTRA = "kWh above 12 AGVs with no delay"
+_EXTRA = "Extra energy (kWh)"
 _PARTS: dict[str, Measure] = {
     "Cranes (kWh)": lambda outcome: outcome.crane_kwh,
     "AGVs (kWh)": lambda outcome: outcome.agv_kwh,
@@ -119,7 +119,10 @@ def charts(runs: Sequence[Runs]) -> tuple[Chart, ...]:
         ),
         chart(
             "Longest delay",
-            (f"AGVs, with the ship {LONGEST_DELAY_MIN} min late", _EXTRA),
+            (
+                f"AGVs, with the ship {LONGEST_DELAY_MIN} min late, against 12 with it on time",
+                _EXTRA,
+            ),
             lambda each: (each.at(Fleet(3, n), delay_min=LONGEST_DELAY_MIN) for n in DELAY_AGVS),
             lambda setting: setting.fleet.agvs,
             extra_kwh,

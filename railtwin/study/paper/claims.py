@@ -115,9 +115,10 @@ def _four_cranes(runs: Runs) -> Finding | None:
     minutes, kwh = (four.sample(each) - three.sample(each) for each in (train_clear, energy))
     if not kwh:
         return None
-    tests = minutes.clearly_above(), kwh.clearly_above()
+    worse = minutes.clearly_above(), kwh.clearly_above()
+    better = (-minutes).clearly_above(), (-kwh).clearly_above()
     numbers = f"{_spread(minutes, ' min', '+.1f')}; {_spread(kwh, ' kWh', '+.1f')}"
-    return Finding(_verdict(all(tests), any(tests)), numbers)
+    return Finding(_verdict(all(worse), any(worse) and not any(better)), numbers)
 
 
 def _under_iga(runs: Runs) -> Finding | None:
@@ -133,7 +134,13 @@ def _longest_delay(runs: Runs) -> Finding | None:
 
 def _nine_agvs(runs: Runs) -> Finding | None:
     extra = runs.extra_kwh(12)
-    return _as_large((extra - runs.extra_kwh(9)).percent_of(extra), _SAVED_PERCENT, "%")
+    if not (saved := extra - runs.extra_kwh(9)):
+        return None
+    if extra.mean <= 0:
+        return Finding(VERDICTS[-1], "the delay costs no energy")
+    # One seed's extra energy can be near nought, so all are set against the mean.
+    whole = Sample(dict.fromkeys(saved.by_seed, extra.mean))
+    return _as_large(saved.percent_of(whole), _SAVED_PERCENT, "%")
 
 
 def _yard_share(runs: Runs) -> Finding | None:
@@ -148,18 +155,18 @@ def _yard_share(runs: Runs) -> Finding | None:
 
 
 def _one_to_three(runs: Runs) -> Finding | None:
-    def more_kwh(fleet: Fleet, than: Fleet, shares: Sequence[float]) -> Sample:
-        return runs.mix_kwh(SIZES, shares, [fleet]) - runs.mix_kwh(SIZES, shares, [than])
-
-    below, above = (more_kwh(FLEET, _NINE, each) for each in (_FEW_FOR_YARD, _MANY_FOR_YARD))
+    below, above = (
+        runs.mix_kwh(SIZES, shares, [FLEET]) - runs.mix_kwh(SIZES, shares, [_NINE])
+        for shares in (_FEW_FOR_YARD, _MANY_FOR_YARD)
+    )
     if not (below and above):
         return None
-    turns = more_kwh(_NINE, FLEET, _FEW_FOR_YARD).clearly_above()
+    grows = above.clearly_above() and (above - below).clearly_above()
     numbers = (
         f"9 AGVs save {_spread(below, ' kWh', '.2f')} below 0.6 "
         f"and {_spread(above, ' kWh', '.2f')} above"
     )
-    return Finding(_verdict(turns and above.clearly_above(), above.clearly_above()), numbers)
+    return Finding(_verdict(above.clearly_above() and (-below).clearly_above(), grows), numbers)
 
 
 def _published_kwh(shares: Sequence[float], fleets: Sequence[Fleet]) -> float:
@@ -201,7 +208,7 @@ CLAIMS = (
         f"{published.TABLE_5[_FOUR].train_clear_min - _PAPER.train_clear_min:+.2f} min; "
         f"{published.TABLE_5[_FOUR].energy_kwh - _PAPER.energy_kwh:+.2f} kWh",
         "Reproduced if 4 cranes with 16 AGVs clearly take both more time and more energy than "
-        "3 with 12; in trend if one holds.",
+        "3 with 12; in trend if one holds and the other is not clearly the reverse.",
         _four_cranes,
     ),
     Claim(
@@ -234,8 +241,8 @@ CLAIMS = (
         f"9 AGVs save {_published_saving_kwh(_FEW_FOR_YARD):.2f} kWh below 0.6 "
         f"and {_published_saving_kwh(_MANY_FOR_YARD):.2f} kWh above",
         "Reproduced if, with 3 cranes and over all numbers of boxes, 9 AGVs clearly take less "
-        "energy than 12 above a share of 0.6 and clearly more below it; in trend if only the "
-        "first holds.",
+        "energy than 12 above a share of 0.6 and clearly more below it; in trend if they "
+        "clearly save above it, and clearly more than below it.",
         _one_to_three,
     ),
 )

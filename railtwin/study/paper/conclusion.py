@@ -38,7 +38,7 @@ def _conclude(results: Results) -> Report:
         _summary(findings) or report.nothing_solved(results),
         (*report.general_notes(results), *_NOTES),
         charts(runs),
-        (verdicts, _evidence(findings), *figure_tables(runs), *_failures(results)),
+        (verdicts, _evidence(findings), _criteria(), *figure_tables(runs), *_failures(results)),
     )
 
 
@@ -50,24 +50,28 @@ def _summary(findings: Sequence[Sequence[Finding | None]]) -> str:
     published, ours = tally(0), tally(-1)
     if not (published and ours):
         return ""
-    return (
-        f"Of the paper's {len(CLAIMS)} claims, its own algorithm leaves {published}; "
-        f"scga+ leaves {ours}."
-    )
+    return f"The paper's {len(CLAIMS)} claims, with its own scga: {published}; with scga+: {ours}."
 
 
 def _evidence(findings: Sequence[Sequence[Finding | None]]) -> Table:
     rows = []
     for claim, row in zip(CLAIMS, findings, strict=True):
-        rows.append(Row((claim.title, "paper", claim.paper, None, claim.criterion)))
+        rows.append(Row((claim.title, "paper", claim.paper, None)))
         rows += [
-            Row((claim.title, method.name, each.numbers, each.verdict, None))
+            Row((claim.title, method.name, each.numbers, each.verdict))
             for method, each in zip(METHODS, row, strict=True)
             if each
         ]
-    test = f"Criterion (clear: by a one-sided t test over the seeds, at {CONFIDENCE:.0%})"
-    header = ("Claim", "Source", "Mean (lowest to highest)", "Verdict", test)
-    return Table("Evidence", header, tuple(rows))
+    return Table("Evidence", ("Claim", "Source", "Result", "Verdict"), tuple(rows))
+
+
+def _criteria() -> Table:
+    clear = (
+        "Clear",
+        f"A difference is clear by a one-sided t test over the seeds, at {CONFIDENCE:.0%}.",
+    )
+    rows = [*((claim.title, claim.criterion) for claim in CLAIMS), clear]
+    return Table("Criteria", ("Claim", "Criterion"), tuple(map(Row, rows)))
 
 
 def _failures(results: Results) -> list[Table]:

@@ -69,6 +69,18 @@ def test_enter_on_a_row_opens_its_plan(studies, document, qtbot):
     assert (document.plan.scenario.cranes, document.plan.scenario.agvs) == (2, 2)
 
 
+def test_a_sorted_row_still_opens_its_own_plan(studies, document, qtbot):
+    findings, table = run(studies.page, qtbot), studies.page.view.table
+    header = table.horizontalHeader()
+    click(header.viewport(), (header.sectionViewportPosition(5) + 20, 8))
+    minutes = [float(table.model().index(row, 5).data()) for row in range(4)]
+    assert minutes == sorted(minutes) != [row.cells[5] for row in findings.report.tables[0].rows]
+    table.selectRow(0)
+    with qtbot.waitSignal(document.plan_changed):
+        key(table, "Return")
+    assert (document.plan.scenario.cranes, document.plan.scenario.agvs) == (2, 4)
+
+
 def test_cancel_keeps_the_results_and_another_window_resumes(studies, document, qtbot, monkeypatch):
     page, solved = studies.page, []
 
