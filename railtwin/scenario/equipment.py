@@ -58,7 +58,7 @@ class Equipment(BaseModel):
     yard_kwh: float = _figure(0, "Yard crane energy", "kWh a box")
 
     price_per_kwh: float = _figure(0.20, "Electricity price", "a kWh", from_paper=False)
-    currency: str = Field("EUR", title="Currency", max_length=8)
+    currency: str = Field(default="EUR", title="Currency", max_length=8)
     co2_kg_per_kwh: float = _figure(0.35, "CO2 factor", "kg a kWh", from_paper=False)
 
     @model_validator(mode="after")

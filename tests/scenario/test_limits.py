@@ -1,6 +1,7 @@
 """Past a limit, a file is refused before it has cost much memory."""
 
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -94,3 +95,11 @@ def test_a_sheet_past_a_limit(tmp_path, xml, words):
         others = {name: sample.read(name) for name in sample.namelist() if name != SHEET}
     chunks = [xml.encode()] if xml else [b'<worksheet a="', *[b"a" * 1_000_000] * 30]
     assert_refused(manifest, pack(tmp_path / "book", SHEET, chunks, others), words, within_mb=25)
+
+
+def test_the_manual_states_every_limit():
+    page = (Path(__file__).parents[2] / "docs" / "limits.md").read_text(encoding="utf-8")
+    for name, most in vars(limits).items():
+        if name.startswith("MAX_"):
+            shown = f"{most // 10**6} MB" if name.endswith("_BYTES") else f"{most:,}"
+            assert f"| {shown} |" in page, name

@@ -1,13 +1,16 @@
 import json
+import re
 import shutil
 from dataclasses import replace
 from datetime import time
+from pathlib import Path
 
 import pytest
 
 from railtwin.layout.geojson import layout_to_json
 from railtwin.scenario.containers import Container
 from railtwin.scenario.equipment import TYPICAL
+from railtwin.scenario.equipment_sets import FIGURES
 from railtwin.scenario.setup import (
     default_setup,
     examples,
@@ -159,3 +162,14 @@ def test_all_faults_come_at_once(tmp_path, read):
 
 def test_an_unfinished_scenario_opens_for_editing(read):
     assert read("fleet.cranes = 40", unfinished=True).scenario.cranes == 40
+
+
+def test_the_examples_in_the_manual_can_be_read(tmp_path, read):
+    page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    manifest, scenario, equipment = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+    assert read(scenario).scenario.times.ship_cutoff_min == 150
+    (tmp_path / "a.csv").write_text(manifest, encoding="utf-8")
+    (tmp_path / "kit.toml").write_text(equipment, encoding="utf-8")
+    setup = read("equipment = 'kit.toml'\nload.manifest = 'a.csv'")
+    assert (len(setup.scenario.containers), setup.warnings) == (3, ())
+    assert all(f"`{key}`" in page for key in FIGURES)

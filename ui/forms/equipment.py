@@ -7,7 +7,6 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
-    QGridLayout,
     QHBoxLayout,
     QInputDialog,
     QLineEdit,
@@ -32,7 +31,7 @@ from railtwin.scenario.equipment_sets import (
 )
 
 from ..widgets import ask_save_path, label, message_box, set_role, show_error
-from .frame import Form, add_heading, add_row, side_button
+from .frame import Form, add_heading, add_row, field_grid, side_button
 
 # The figures that start a group: its column and its heading.
 _GROUPS = {
@@ -114,8 +113,9 @@ class EquipmentDialog(Form):
         return self._equipment
 
     def _laid_out(self) -> QHBoxLayout:
-        columns = QHBoxLayout(spacing=28)
-        grids = [QGridLayout(verticalSpacing=3, horizontalSpacing=8) for _ in range(2)]
+        columns = QHBoxLayout()
+        columns.setSpacing(20)
+        grids = [field_grid(), field_grid()]
         grid = grids[0]
         for key, field in self.fields.items():
             if key in _GROUPS:
@@ -125,6 +125,7 @@ class EquipmentDialog(Form):
         self.currency.setFixedWidth(field.width())
         add_row(grid, "Currency", self.currency)
         for grid in grids:
+            grid.setHorizontalSpacing(8)
             grid.setRowStretch(grid.rowCount(), 1)
             columns.addLayout(grid)
         return columns

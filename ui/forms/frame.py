@@ -67,6 +67,14 @@ def side_button(text: str, tip: str) -> QPushButton:
     return button
 
 
+def field_grid(parent: QWidget | None = None) -> QGridLayout:
+    """Close rows, to be filled by `add_heading` and `add_row`."""
+    grid = QGridLayout(parent)
+    grid.setVerticalSpacing(4)
+    grid.setContentsMargins(0, 0, 8, 0)
+    return grid
+
+
 def add_heading(grid: QGridLayout, text: str) -> QLabel:
     """Start a group of rows."""
     heading = label(text, "heading")

@@ -75,7 +75,7 @@ class LoadDialog(Form):
         send = tool_button(self._send, text=True)
         send.setMenu(self.send_menu)
         send.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        tools = QHBoxLayout(spacing=4)
+        tools = QHBoxLayout()
         for button in (tool_button(add, text=True), tool_button(self._remove, text=True), send):
             tools.addWidget(button)
         tools.addSpacing(12)
@@ -88,7 +88,8 @@ class LoadDialog(Form):
 
     def _selected(self) -> list[int]:
         # By ranges, since Qt asks for the flags of every cell before it lists whole rows.
-        ranges = self.table.selectionModel().selection()
+        selection = self.table.selectionModel().selection()
+        ranges = map(selection.at, range(selection.count()))
         shown = {row for each in ranges for row in range(each.top(), each.bottom() + 1)}
         return [self._rows.mapToSource(self._rows.index(row, 0)).row() for row in sorted(shown)]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QGridLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
 
 from railtwin.base.decoding import CODE_PAGES
 from railtwin.base.errors import quoted
@@ -17,7 +17,7 @@ from railtwin.scenario.manifest import Choices, Manifest
 from railtwin.scenario.manifest.choices import ALL_SHEETS, FIELDS, meaning_of
 
 from ..widgets import label
-from .frame import add_heading, add_row
+from .frame import add_heading, add_row, field_grid
 
 # More than this many unknown values mean that the wrong column was chosen.
 _MOST_VALUES = 40
@@ -34,7 +34,7 @@ class MappingPanel(QScrollArea):
         super().__init__(widgetResizable=True)
         self._names = {"track": list(track_carriages(layout)), "destination": destinations(layout)}
         self._choices = Choices()
-        self._grid = QGridLayout()
+        self._grid = field_grid()
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFixedWidth(self.fontMetrics().averageCharWidth() * _PANEL_CHARS)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -47,8 +47,7 @@ class MappingPanel(QScrollArea):
             self.verticalScrollBar().value(),
         )
         self._choices, content = choices, QWidget()
-        self._grid = QGridLayout(content, verticalSpacing=4)
-        self._grid.setContentsMargins(0, 0, 8, 0)
+        self._grid = field_grid(content)
         self._grid.setColumnStretch(1, 1)
         self._add_file(manifest)
         if manifest:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import time
 
 from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from railtwin.base.errors import InputError
 from railtwin.layout.model import Layout
@@ -14,7 +14,7 @@ from railtwin.scenario.times import Times, Train
 from railtwin.scenario.validate import times_faults
 
 from ..widgets import label, set_role
-from .frame import Form, add_heading, add_row, scrolling
+from .frame import Form, add_heading, add_row, field_grid, scrolling
 
 _HOW = "Type minutes from the start (45), or a clock time."
 _FIELD_CHARS = 17
@@ -79,8 +79,7 @@ class TimesDialog(Form):
 
     def _laid_out(self) -> QWidget:
         content = QWidget()
-        grid = QGridLayout(content, verticalSpacing=4)
-        grid.setContentsMargins(0, 0, 0, 0)
+        grid = field_grid(content)
 
         def add(name: str, field: QWidget, echo: QWidget, about: str) -> None:
             add_row(grid, name, field, echo)

@@ -46,10 +46,11 @@ class StoredScenario(Stored):
     @classmethod
     def of(cls, scenario: Scenario) -> "StoredScenario":
         parts = {name: getattr(scenario, name) for name in cls.model_fields}
-        return cls(**parts | {"layout": layout_to_json(scenario.layout)})
+        return cls.model_validate(parts | {"layout": layout_to_json(scenario.layout)})
 
     def scenario(self) -> Scenario:
-        return Scenario(**dict(self) | {"layout": layout_from_json(self.layout)})
+        parts: dict[str, Any] = dict(self) | {"layout": layout_from_json(self.layout)}
+        return Scenario(**parts)
 
 
 class _StoredSetup(Stored):
