@@ -6,18 +6,18 @@ from collections import Counter
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from railtwin.base.errors import Fault, InputError, quoted
+from railtwin.base.errors import Fault, InputError, counted, quoted
 from railtwin.base.files import naming
 from railtwin.base.tables import Sheet, write_csv, write_xlsx
 from railtwin.cli import DONE
 from railtwin.cli.options import Commands, warn
-from railtwin.layout.checks import Finding, check_layout
+from railtwin.layout.checks import Finding, check_layout, verdict
 from railtwin.layout.exports import export_layout
 from railtwin.layout.geodesy import origin_of, with_origin
 from railtwin.layout.geojson import write_layout
-from railtwin.layout.imports import TARGETS, UNITS, QuestionError, convert, place, read_source
+from railtwin.layout.imports import TARGETS, UNITS, convert, place, read_source
 from railtwin.layout.imports.placement import size_text
-from railtwin.layout.imports.source import counted, describe
+from railtwin.layout.imports.source import describe
 from railtwin.layout.model import Layout, kind_label
 from railtwin.layout.shipped import open_layout
 from railtwin.layout.templates import DEFAULTS, MOST, TYPES, template
@@ -88,7 +88,7 @@ def _check(args: argparse.Namespace) -> int:
             if each not in failing:
                 print(f"Warning: {each.message} {each.remedy}{_at(each)}")
         if not failing:
-            print(f"{args.file}: {_verdict(findings)}")
+            print(f"{args.file}: {verdict(findings)}")
     if failing:
         faults = (Fault(each.message, each.remedy + _at(each)) for each in failing)
         raise InputError(*faults, file=args.file)
@@ -99,13 +99,8 @@ def _import(args: argparse.Namespace) -> int:
     _spare(args.source, args.out)
     mapping = dict(map(_pair, args.map))
     source = read_source(args.source)
-    try:
-        placed = place(source, args.units, args.crs)
-        conversion = convert(placed, mapping)
-    except QuestionError as error:
-        options = {"units": "--units"}
-        faults = (replace(each, place=options.get(each.place, "--crs")) for each in error.faults)
-        raise InputError(*faults, file=args.source) from error
+    placed = place(source, args.units, args.crs)
+    conversion = convert(placed, mapping)
     for note in conversion.notes:
         warn(f"{args.source}: {note}")
     if placed.doubt:
@@ -118,7 +113,7 @@ def _import(args: argparse.Namespace) -> int:
         print(f"  and {len(layers) - _LAYERS_LISTED} more")
     _save(conversion.layout, args.out)
     if findings := check_layout(conversion.layout):
-        print(f"{_verdict(findings)} `railtwin layout check` lists them.")
+        print(f"{verdict(findings)} `railtwin layout check` lists them.")
     return DONE
 
 
@@ -131,9 +126,6 @@ def _export(args: argparse.Namespace) -> int:
             remedy = "Give the longitude (-180 to 180), then the latitude (-90 to 90)."
             raise InputError(Fault("That is no place on the Earth.", remedy, "--origin"))
     suffix = args.out.suffix.casefold()
-    if suffix in (".geojson", ".json") and origin_of(layout) is None:
-        cause = "The layout has no origin, so its place on the Earth is not known."
-        raise InputError(Fault(cause, "Give it with --origin LON LAT."), file=args.file)
     if suffix in (".csv", ".xlsx"):
         equipment = open_equipment(args.equipment)
         with naming(args.file):
@@ -175,12 +167,6 @@ def _save(layout: Layout, path: Path) -> None:
 def _tally(findings: list[Finding]) -> dict[str, int]:
     errors = sum(each.severity == "error" for each in findings)
     return {"errors": errors, "warnings": len(findings) - errors}
-
-
-def _verdict(findings: list[Finding]) -> str:
-    errors, warnings = _tally(findings).values()
-    state = "It cannot be solved yet" if errors else "It can be solved"
-    return f"{state}: {counted(errors, 'error')}, {counted(warnings, 'warning')}."
 
 
 def _at(finding: Finding) -> str:

@@ -1,7 +1,7 @@
 """Everything that is wrong or doubtful in a layout, each with its place on the map."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from railtwin.base.arrays import XY
-from railtwin.base.errors import Fault, InputError
+from railtwin.base.errors import Fault, InputError, counted
 from railtwin.layout.flaws import Flaw, flaw
 from railtwin.layout.lane_checks import dead_ends, near_misses
 from railtwin.layout.model import GEOMETRY_TYPES, Layout
@@ -64,7 +64,7 @@ def survey(layout: Layout) -> Survey:
     except InputError as error:
         errors += error.faults[:_MOST_OF_A_SORT]
     sorts = (
-        *_lane_flaws(layout, terminal),
+        *_route_flaws(layout, terminal),
         overlaps(layout),
         _shapeless(layout),
         _namesakes(layout),
@@ -78,6 +78,13 @@ def survey(layout: Layout) -> Survey:
     return Survey(findings, terminal)
 
 
+def verdict(findings: Sequence[Finding]) -> str:
+    """Such as `It can be solved: 0 errors, 1 warning.`"""
+    errors = sum(each.severity == "error" for each in findings)
+    state = "It cannot be solved yet" if errors else "It can be solved"
+    return f"{state}: {counted(errors, 'error')}, {counted(len(findings) - errors, 'warning')}."
+
+
 def _finding(severity: Severity, fault: Fault, index: dict[int, int]) -> Finding:
     place, cause = fault.place, fault.cause
     message = f"{place[0].upper()}{place[1:]}: {cause[0].lower()}{cause[1:]}" if place else cause
@@ -87,7 +94,7 @@ def _finding(severity: Severity, fault: Fault, index: dict[int, int]) -> Finding
     return Finding(severity, message, fault.remedy, fault.point, features)
 
 
-def _lane_flaws(layout: Layout, terminal: Terminal | None) -> Iterator[Iterator[Flaw]]:
+def _route_flaws(layout: Layout, terminal: Terminal | None) -> Iterator[Iterator[Flaw]]:
     if lanes := [lane for lane in layout.of_kind("lane") if lane.geometry.length > JOIN_M]:
         # Lanes past the limit cannot be checked. That is an error once the rest is finished.
         with suppress(InputError):
@@ -96,6 +103,8 @@ def _lane_flaws(layout: Layout, terminal: Terminal | None) -> Iterator[Iterator[
             yield dead_ends(lanes, network)
     if terminal:
         yield _far_loading(terminal)
+        yield _reversed_tracks(terminal)
+        yield _unused_buffers(terminal)
 
 
 def _far_loading(terminal: Terminal) -> Iterator[Flaw]:
@@ -106,6 +115,23 @@ def _far_loading(terminal: Terminal) -> Iterator[Flaw]:
         cause += "loaded further out than at other bays."
         at = terminal.place_points[terminal.bay_place(far[0])]
         yield flaw(cause, "Check that the loading lane runs the whole length.", at=at, place=place)
+
+
+def _reversed_tracks(terminal: Terminal) -> Iterator[Flaw]:
+    """A drawing's lines run either way, and a manifest would then be read back to front."""
+    first, *others = terminal.layout.of_kind("track")
+    for track in others:
+        if (bays := terminal.tracks[track.name].bay)[0] > bays[-1]:
+            cause = f"It runs against {first.label}, so its carriage 1 is at the other end."
+            start = terminal.tracks[track.name].centres[0]
+            yield flaw(cause, "Reverse one of the two, unless that is meant.", track, at=start)
+
+
+def _unused_buffers(terminal: Terminal) -> Iterator[Flaw]:
+    if np.isnan(terminal.buffer_offset_m).all():
+        for buffer in terminal.layout.of_kind("buffer"):
+            cause = "No crane passes over it, so it is never used."
+            yield flaw(cause, "Move it beside the tracks.", buffer)
 
 
 def _shapeless(layout: Layout) -> Iterator[Flaw]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import shapely
 from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
 
 from railtwin.base.arrays import XY
 from railtwin.base.errors import Fault
@@ -20,19 +21,19 @@ def flaw(
     cause: str,
     remedy: str,
     *features: Feature,
-    at: shapely.Geometry | ArrayLike | None = None,
+    at: BaseGeometry | ArrayLike | None = None,
     place: str = "",
 ) -> Flaw:
     """A flaw that is named after the first feature and lies on it, unless told otherwise."""
     where = features[0].geometry if at is None and features else at
-    if where is not None and not isinstance(where, shapely.Geometry):
+    if where is not None and not isinstance(where, BaseGeometry):
         where = shapely.Point(where)  # type: ignore[arg-type]
     place = place or (features[0].label if features else "")
     point = None if where is None else _middle(where)
     return Flaw(cause, remedy, place, point=point, features=features)
 
 
-def _middle(geometry: shapely.Geometry) -> XY | None:
+def _middle(geometry: BaseGeometry) -> XY | None:
     if geometry.is_empty:
         return None
     if isinstance(geometry, shapely.LineString):

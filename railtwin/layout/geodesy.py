@@ -46,7 +46,7 @@ def open_system(code: str) -> "CRS":
     from pyproj.exceptions import CRSError
 
     remedy = "Give its EPSG code, such as EPSG:25832, or 'local' for plain metres."
-    unknown = Fault(f"{quoted(code)} is not a known coordinate system.", remedy)
+    unknown = Fault(f"{quoted(code)} is not a known coordinate system.", remedy, command="--crs")
     try:
         system = CRS.from_user_input(code.strip())
     except (CRSError, ValueError) as error:
@@ -62,7 +62,7 @@ def projection(source: str, target: str) -> Projection:
     from pyproj.exceptions import ProjError
 
     # PROJ would otherwise fetch correction grids if the PC's environment asked it to.
-    network.set_network_enabled(False)
+    network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:
         transformer = Transformer.from_crs(open_system(source), open_system(target), always_xy=True)
     except ProjError as error:

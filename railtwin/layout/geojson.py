@@ -22,17 +22,20 @@ from railtwin.layout.shapes import simple_parts
 FORMAT_VERSION = 1
 _VERSION_KEY = "version"
 _MOST_FAULTS = 20
-_IMPORT_IT = "Convert it with `railtwin layout import`, or with Import in the Layout workspace."
 
 
 class ForeignFileError(InputError):
     """A drawing or a map, which has to be imported before it is a layout."""
 
 
+def _import_it(cause: str) -> Fault:
+    return Fault(cause, "Import it in the Layout workspace.", command="railtwin layout import")
+
+
 def read_layout(path: Path) -> Layout:
     """The layout in a file, which need not be finished. One without a name takes the file's."""
     if path.suffix.casefold() == ".dxf":
-        raise ForeignFileError(Fault("This is a drawing, not a layout.", _IMPORT_IT), file=path)
+        raise ForeignFileError(_import_it("This is a drawing, not a layout."), file=path)
     text = read_text(path)
     try:
         data = parse_json(text)
@@ -99,7 +102,7 @@ def _entries(data: Any) -> list[Any]:
     if not isinstance(data, dict):
         data = {}
     if "elements" in data and "features" not in data:
-        raise ForeignFileError(Fault("This is an Overpass map, not a layout.", _IMPORT_IT))
+        raise ForeignFileError(_import_it("This is an Overpass map, not a layout."))
     version = data.get(_VERSION_KEY, FORMAT_VERSION)
     entries = data.get("features")
     if data.get("type") != "FeatureCollection" or not isinstance(entries, list):
@@ -109,7 +112,7 @@ def _entries(data: Any) -> list[Any]:
         require_version(version, FORMAT_VERSION, "layout")
     if entries and not any("kind" in _given(e) for e in entries):
         cause = "This is a map, not a layout: none of its features has a 'kind'."
-        raise ForeignFileError(Fault(cause, _IMPORT_IT))
+        raise ForeignFileError(_import_it(cause))
     return entries
 
 
@@ -161,7 +164,7 @@ def _refuse_degrees(layout: Layout, *, versioned: bool) -> None:
     on_earth = (np.abs(points) <= (180, 90)).all() and np.abs(points).max() > 1
     if on_earth and 0 < np.ptp(points, axis=0).max() < 1:
         cause = "The coordinates are degrees of longitude and latitude, and a layout is in metres."
-        raise ForeignFileError(Fault(cause, _IMPORT_IT))
+        raise ForeignFileError(_import_it(cause))
 
 
 def _edited_source(layout: Layout, default_name: str) -> str | None:

@@ -1,5 +1,6 @@
 """GeoJSON geometry, read with care and written with plain numbers."""
 
+import math
 from typing import Any
 
 import shapely
@@ -69,19 +70,25 @@ class GeometryReader:
         self.count(len(_array(positions)))
         if len(positions) < least:
             raise _broken(f"Its geometry needs at least {least} points.")
-        return [read_position(position) for position in positions]
+        return [_position(position) for position in positions]
 
 
-def read_position(position: Any) -> XY:
+def _position(position: Any) -> XY:
     if not (isinstance(position, list | tuple) and len(position) >= 2):
         raise _broken(f"{position!r:.40} is not a pair of coordinates.")
-    for value in position[:2]:
-        # Written so that NaN fails too.
-        if isinstance(value, bool) or not (
-            isinstance(value, int | float) and abs(value) <= MAX_COORDINATE
-        ):
-            raise _broken(f"{value!r:.40} is not a usable coordinate.")
-    return float(position[0]), float(position[1])
+    return _coordinate(position[0]), _coordinate(position[1])
+
+
+def _coordinate(value: Any) -> float:
+    """Scripts that convert tables to GeoJSON often leave the numbers in quotes."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    # Written so that NaN fails too.
+    if isinstance(value, bool) or not abs(number) <= MAX_COORDINATE:
+        raise _broken(f"{value!r:.40} is not a usable coordinate.")
+    return number
 
 
 def geometry_to_json(geometry: BaseGeometry) -> dict[str, Any] | None:

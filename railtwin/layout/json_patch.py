@@ -83,12 +83,20 @@ def _ancestors(before: list[Any], after: list[Any]) -> list[int | None]:
     """For each entry of `after`, the entry of `before` that it is, or was edited from."""
     if not any(isinstance(each, list | dict) for each in before) and len(before) == len(after):
         return list(range(len(after)))
-    matcher = SequenceMatcher(None, *([one_line(e) for e in each] for each in (before, after)))
+    # Features go by their names, so an edited one is not taken for its deleted neighbour.
+    matcher = SequenceMatcher(None, list(map(_identity, before)), list(map(_identity, after)))
     ancestors: list[int | None] = []
     for _, old_start, old_end, new_start, new_end in matcher.get_opcodes():
         olds = range(old_start, old_end)
         ancestors += [olds[i] if i < len(olds) else None for i in range(new_end - new_start)]
     return ancestors
+
+
+def _identity(value: Any) -> str:
+    match value:
+        case {"properties": {"name": name}}:
+            return one_line(name)
+    return one_line(value)
 
 
 def _split(text: str) -> tuple[list[_Item], str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
-from scipy.sparse.csgraph import connected_components
+from numpy.typing import NDArray
 from shapely.ops import substring
 
 from railtwin.base.arrays import Ints
@@ -14,30 +14,45 @@ from railtwin.layout.network import JOIN_M, LaneNetwork
 
 # A loose end this near another lane, or on its surface, was probably meant to join it.
 _NEAR_M = 3.0
-# The same for an end that joins some lane already.
+# The same for a corner, or for an end that joins some lane already.
 _NEAR_JOINED_M = 1.0
+# A gentler bend is part of a curve, which may well run close beside another lane.
+_CORNER_RAD = np.radians(30)
 
 
 def near_misses(lanes: Sequence[Feature]) -> Iterator[Flaw]:
     lines = np.array([lane.geometry for lane in lanes])
-    ends = np.column_stack([shapely.get_point(lines, 0), shapely.get_point(lines, -1)]).ravel()
+    points, owner, is_end = _ends_and_corners(lines)
     reach_m = np.array([max(_NEAR_M, lane.width_m / 2) for lane in lanes])
-    other, end = shapely.STRtree(ends).query(lines, "dwithin", distance=reach_m)
-    gap_m, foreign = shapely.distance(ends[end], lines[other]), other != end // 2
-    joined = np.isin(end, end[foreign & (gap_m <= JOIN_M)])
-    suspect = foreign & (gap_m > JOIN_M) & (~joined | (gap_m <= _NEAR_JOINED_M))
+    other, near = shapely.STRtree(points).query(lines, "dwithin", distance=reach_m)
+    gap_m, foreign = shapely.distance(points[near], lines[other]), other != owner[near]
+    loose = is_end[near] & ~np.isin(near, near[foreign & (gap_m <= JOIN_M)])
+    suspect = foreign & (gap_m > JOIN_M) & (loose | (gap_m <= _NEAR_JOINED_M))
     reported: list[shapely.Geometry] = []
     for i in np.flatnonzero(suspect)[np.argsort(gap_m[suspect], kind="stable")]:
-        lane, point = lanes[end[i] // 2], ends[end[i]]
+        lane, point = lanes[owner[near[i]]], points[near[i]]
         # A lane that overshoots a junction has joined it all the same.
         tip = lane.geometry.intersection(point.buffer(2 * reach_m[other[i]]))
         if tip.dwithin(lines[other[i]], JOIN_M) or any(point.dwithin(reported, 2 * gap_m[i])):
             continue
         reported.append(point)
-        cause = f"It nearly meets {lanes[other[i]].label}, but ends {gap_m[i]:.2f} m short of it."
-        yield flaw(cause, "Drag its end onto that lane.", lane, lanes[other[i]], at=point)
+        verb, part = ("ends", "end") if is_end[near[i]] else ("turns", "corner")
+        cause = f"It nearly meets {lanes[other[i]].label}, but {verb} {gap_m[i]:.2f} m short of it."
+        yield flaw(cause, f"Drag its {part} onto that lane.", lane, lanes[other[i]], at=point)
     for lane in lanes:
         yield from _open_loop(lane)
+
+
+def _ends_and_corners(
+    lines: NDArray[np.object_],
+) -> tuple[NDArray[np.object_], Ints, NDArray[np.bool_]]:
+    """Where a line could be meant to join another: the points, their lines, and which are ends."""
+    vertices, owner = shapely.get_coordinates(lines, return_index=True)
+    is_end = (np.diff(owner, prepend=-1) != 0) | (np.diff(owner, append=-1) != 0)
+    steps = np.diff(vertices @ (1, 1j))
+    turn_rad = np.pad(np.abs(np.angle(steps[1:] * steps[:-1].conj())), 1)
+    chosen = is_end | (turn_rad > _CORNER_RAD)
+    return np.asarray(shapely.points(vertices[chosen])), owner[chosen], is_end[chosen]
 
 
 def _open_loop(lane: Feature) -> Iterator[Flaw]:
@@ -55,8 +70,7 @@ def _open_loop(lane: Feature) -> Iterator[Flaw]:
 
 def dead_ends(lanes: Sequence[Feature], network: LaneNetwork) -> Iterator[Flaw]:
     """Where one-way lanes lead into a trap or come from nowhere, and lanes that join nothing."""
-    _, island = connected_components(network.graph, connection="weak")
-    _, circuit = connected_components(network.graph, connection="strong")
+    island, circuit = network.components("weak"), network.components("strong")
     tree = shapely.STRtree([lane.geometry for lane in lanes])
 
     def on(edge: Ints) -> Feature:

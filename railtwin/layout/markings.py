@@ -17,6 +17,7 @@ _MOST_MARKS = 2_000
 _RECTANGLE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
 # A gantry's legs stand this far outside the outermost track and the loading lane.
 _LEG_CLEARANCE_M = 3.0
+PARKING_SIZE_M = (30, 20)
 
 
 def ties(path: BaseGeometry, step_m: float, length_m: float) -> Floats:
@@ -28,13 +29,16 @@ def pads(layout: Layout) -> Iterator[Shape]:
     """A marked stand at each hand-over and parking, in line with its lane."""
     lanes = [lane.geometry for lane in layout.of_kind("lane") if lane.geometry.length > 0]
     widths_m = [lane.width_m for lane in layout.of_kind("lane") if lane.geometry.length > 0]
+    tree = shapely.STRtree(lanes)
     for stop in (*layout.of_kind("handover"), *layout.of_kind("parking")):
         ahead = np.array([(1.0, 0.0)])
         if lanes:
             # Of the lanes that meet there, the widest is the one that the stand lies along.
-            lane = lanes[np.lexsort((np.negative(widths_m), stop.geometry.distance(lanes) // 1))[0]]
+            gap_m = stop.geometry.distance(lanes[tree.nearest(stop.geometry)])
+            near = tree.query(stop.geometry, "dwithin", distance=gap_m + 1)
+            lane = lanes[max(sorted(near), key=widths_m.__getitem__)]
             _, ahead = stations(lane, np.array([shapely.line_locate_point(lane, stop.geometry)]))
-        size_m = (18, 7) if stop.kind == "handover" else (30, 20)
+        size_m = (18, 7) if stop.kind == "handover" else PARKING_SIZE_M
         outline = _stamp(shapely.get_coordinates(stop.geometry), ahead, _RECTANGLE * size_m)
         yield area("lane", outline)
         yield line("marking", outline, 0.35)

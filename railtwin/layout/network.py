@@ -1,4 +1,7 @@
-"""The lanes as a directed graph, and the shortest routes on it."""
+"""The lanes as a directed graph, and the shortest routes on it.
+
+SciPy is imported where it is used, since the window loads this module before it first shows.
+"""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -6,9 +9,6 @@ from typing import Literal
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components, dijkstra
-from scipy.spatial import KDTree
 
 from railtwin.base.arrays import XY, Floats, Ints
 from railtwin.base.errors import Fault, InputError
@@ -28,6 +28,9 @@ class LaneNetwork:
     """Lanes noded wherever they touch or cross, and at the given stops, which lie on lanes."""
 
     def __init__(self, lanes: Sequence[Feature], stops: Floats) -> None:
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import dijkstra
+
         ends, oneway = lane_segments(lanes)
         segments = np.asarray(shapely.linestrings(ends))
         tree = shapely.STRtree(segments)
@@ -57,6 +60,12 @@ class LaneNetwork:
         )
         # From stop to stop; infinite where there is no route.
         self.distance_m: Floats = to_nodes_m[:, self.stop_nodes]
+
+    def components(self, connection: Literal["weak", "strong"]) -> Ints:
+        """For each node, the number of its island (`weak`) or of its circuit (`strong`)."""
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self.graph, connection=connection)[1].astype(np.int64)
 
     def route(self, origin: int, target: int) -> tuple[XY, ...]:
         """The corners of the shortest route between two connected stops, both ends included."""
@@ -98,13 +107,16 @@ def _pairs(
 
 def _merge(points: Floats) -> tuple[Floats, Ints]:
     """A node at the first of each cluster of coincident points, and every point's node."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     cells, cell_of = np.unique((points[:, 0] + 1j * points[:, 1]).round(3), return_inverse=True)
-    tree = KDTree(np.column_stack([cells.real, cells.imag]))
-    if len(cells) > MAX_LANE_NODES or tree.count_neighbors(tree, JOIN_M) > 50 * MAX_LANE_NODES:
+    if len(cells) > MAX_LANE_NODES:
         raise InputError(_TOO_INTRICATE)
-    pairs = tree.query_pairs(JOIN_M, output_type="ndarray")
-    near = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(len(cells),) * 2)
+    spots = np.asarray(shapely.points(cells.real, cells.imag))
+    first, second = _pairs(shapely.STRtree(spots), spots, "dwithin")
+    near = coo_array((np.ones(len(first)), (first, second)), shape=(len(cells),) * 2)
     cluster = connected_components(near, directed=False)[1][cell_of]
     # Numbered in order of appearance, which does not change when the layout is turned.
-    _, first = np.unique(cluster, return_index=True)
-    return points[np.sort(first)], np.argsort(np.argsort(first))[cluster].astype(np.int64)
+    _, leaders = np.unique(cluster, return_index=True)
+    return points[np.sort(leaders)], np.argsort(np.argsort(leaders))[cluster].astype(np.int64)

@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from railtwin.base.arrays import Floats
 from railtwin.layout.berth import Berth, berths
-from railtwin.layout.markings import crane_rails, pads, ties
+from railtwin.layout.markings import PARKING_SIZE_M, crane_rails, pads, ties
 from railtwin.layout.model import Feature, Kind, Layout, is_lettering
 from railtwin.layout.polyline import stations
 from railtwin.layout.roads import roads
@@ -52,7 +52,9 @@ def frame(layout: Layout) -> Floats:
     drawn = [each for each in layout.features if each.kind != "backdrop" or _is_block(each)]
     if not (layout.of_kind("track") and layout.of_kind("lane")):
         drawn = list(layout.features)
-    points = shapely.get_coordinates([each.geometry for each in drawn])
+    # The parking often lies at the very edge, and is wider than its point.
+    stands = [each.geometry.buffer(min(PARKING_SIZE_M), 2) for each in layout.of_kind("parking")]
+    points = shapely.get_coordinates([*(each.geometry for each in drawn), *stands])
     return np.vstack([points, *(berth.hull() for berth in berths(layout))])
 
 

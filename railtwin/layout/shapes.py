@@ -58,7 +58,9 @@ def outlines(geometries: Iterable[BaseGeometry]) -> Shape:
 
 
 def label(text: str, point: ArrayLike, min_px_per_m: float = 0.0) -> Shape:
-    return Shape("label", "label", _paths([[point]]), text=text, min_px_per_m=min_px_per_m)
+    return Shape(
+        "label", "label", _paths(np.reshape(point, (1, 1, 2))), text=text, min_px_per_m=min_px_per_m
+    )
 
 
 def simple_parts(geometry: BaseGeometry) -> Iterator[BaseGeometry]:

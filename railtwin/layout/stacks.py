@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from railtwin.base.arrays import Floats
 from railtwin.layout.berth import long_axis
@@ -16,7 +17,7 @@ _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 _TINTS: tuple[Role, ...] = ("stack_a", "stack_b", "stack_c")
 
 
-def slots(block: shapely.Geometry) -> Floats:
+def slots(block: BaseGeometry) -> Floats:
     """The corners (n, 4, 2) of each 40 ft box that fits on a block."""
     if block.area < _SLOT_M.prod():
         return np.empty((0, 4, 2))
@@ -32,7 +33,7 @@ def slots(block: shapely.Geometry) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def stacks(block: shapely.Geometry, seed: int) -> tuple[Shape, ...]:
+def stacks(block: BaseGeometry, seed: int) -> tuple[Shape, ...]:
     """Boxes on most slots, in runs of one tint as in a yard that is sorted by ship."""
     corners = slots(block)
     random = np.random.default_rng(seed)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -191,7 +192,7 @@ class Terminal:
             ("It cannot be reached from the parking.", no_way_in),
             ("It cannot be left: no route leads back to the parking.", no_way_out & ~no_way_in),
         ):
-            yield from (flaw(cause, remedy, stops[i]) for i in np.flatnonzero(affected[:parking]))
+            yield from (flaw(cause, remedy, stop) for stop in compress(stops, affected[:parking]))
             for run in _runs(affected[bays:]):
                 text = cause.replace("It", "They") if len(run) > 1 else cause
                 at = self.place_points[bays + run[0]]

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from railtwin.base.errors import InputError
+from railtwin.layout.checks import check_layout, verdict
 from railtwin.layout.imports import (
     LOCAL,
     UNITS,
@@ -49,6 +50,7 @@ class _Outcome:
     conversion: Conversion
     shapes: list[Shape]
     question: QuestionError | None
+    verdict: str
 
 
 def _work_out(
@@ -65,7 +67,12 @@ def _work_out(
     except QuestionError as error:
         question, placed = error, Placed(source, (0, 0))
         conversion = convert(placed, dict.fromkeys(source.layers(), "backdrop"))
-    return _Outcome(placed, conversion, preview_shapes(conversion.layout), question)
+    layout = conversion.layout
+    if all(each.kind == "backdrop" for each in layout.features):
+        state = "All of it becomes backdrop, to draw the terminal over."
+    else:
+        state = verdict(check_layout(layout))
+    return _Outcome(placed, conversion, preview_shapes(layout), question, state)
 
 
 class ImportDialog(QDialog):
@@ -182,7 +189,7 @@ class ImportDialog(QDialog):
             self._say(f"{doubt.cause} {doubt.remedy}", "warning")
         else:
             size = size_text(outcome.placed.size_m)
-            self._say(f"It measures {size}. Backdrop is drawn, but never used.")
+            self._say(f"It measures {size}. {outcome.verdict}")
 
     def _show_failure(self, error: Exception) -> None:
         if not isinstance(error, InputError):

@@ -33,7 +33,7 @@ class LayerTable(QTableWidget):
         header.setHighlightSections(False)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        header.setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        header.resizeSection(1, self.fontMetrics().averageCharWidth() * 17)
         header.resizeSection(2, _KindChoice().sizeHint().width())
         self.choices: dict[str, QComboBox] = {}
 
@@ -44,10 +44,10 @@ class LayerTable(QTableWidget):
         self.setRowCount(0)
         self.setRowCount(len(self.choices))
         for row, (name, choice) in enumerate(self.choices.items()):
-            cell = QTableWidgetItem(name)
-            cell.setToolTip(plain_tip(name))
-            self.setItem(row, 0, cell)
-            self.setItem(row, 1, QTableWidgetItem(describe(layers[name])))
+            for column, text in enumerate((name, describe(layers[name]))):
+                cell = QTableWidgetItem(text)
+                cell.setToolTip(plain_tip(text))
+                self.setItem(row, column, cell)
             choice.setAccessibleName(f"{name} becomes")
             choice.setCurrentIndex(choice.findData(suggest_target(name)))
             choice.currentIndexChanged.connect(self.mapping_changed)

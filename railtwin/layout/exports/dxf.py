@@ -10,8 +10,8 @@ from railtwin.layout.model import KINDS, Feature, Layout, is_lettering
 from railtwin.layout.shapes import simple_parts
 
 if TYPE_CHECKING:
-    from ezdxf.entities import DXFGraphic
-    from ezdxf.layouts import Modelspace
+    from ezdxf.entities.dxfgfx import DXFGraphic
+    from ezdxf.layouts.layout import Modelspace
 
 # Each entity carries its feature's properties under this name, and the import reads them back.
 APPLICATION = "RAILTWIN"

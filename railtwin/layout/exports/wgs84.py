@@ -17,7 +17,7 @@ def wgs84_text(layout: Layout) -> str:
     if (origin := origin_of(layout)) is None:
         cause = "The layout has no origin, so its place on the Earth is not known."
         remedy = "Give the longitude and latitude of its point (0, 0), or export DXF or SVG."
-        raise InputError(Fault(cause, remedy))
+        raise InputError(Fault(cause, remedy, command="--origin LON LAT"))
     to_degrees = projection(local_system(origin), WGS84)
     features = []
     for feature in layout.features:

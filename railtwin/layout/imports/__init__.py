@@ -17,13 +17,18 @@ __all__ = [
     "place", "read_source", "suggest_target",
 ]  # fmt: skip
 
+_OTHER_FORMATS = (
+    ".dwg", ".dgn", ".shp", ".gpkg", ".kml", ".kmz", ".gpx", ".osm", ".pbf", ".svg", ".pdf", ".png",
+    ".jpg", ".csv", ".xlsx", ".zip",
+)  # fmt: skip
+
 
 def read_source(path: Path, stop: threading.Event | None = None) -> Source:
     """A DXF drawing, a GeoJSON map or an Overpass answer. After `stop` it may be incomplete."""
     with naming(path):
         suffix = path.suffix.casefold()
-        if suffix in (".dwg", ".shp", ".gpkg", ".kml", ".kmz", ".osm", ".pdf"):
-            cause = f"RailTwin cannot read {suffix} files."
+        if suffix in _OTHER_FORMATS:
+            cause = f"RailTwin cannot import {suffix} files as a layout."
             raise InputError(Fault(cause, "Save the drawing as DXF, or the map as GeoJSON."))
         if suffix == ".dxf":
             from railtwin.layout.imports.dxf import read_drawing

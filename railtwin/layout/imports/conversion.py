@@ -9,13 +9,20 @@ from typing import Any
 
 import shapely
 
-from railtwin.base.errors import InputError
+from railtwin.base.errors import InputError, counted
 from railtwin.base.limits import MAX_CARRIAGES
 from railtwin.layout.geodesy import with_origin
 from railtwin.layout.imports.mapping import targets_of
 from railtwin.layout.imports.placement import Placed, QuestionError
-from railtwin.layout.imports.source import Item, counted
-from railtwin.layout.model import DEFAULT_PITCH_M, GEOMETRY_TYPES, Feature, Kind, Layout, kind_label
+from railtwin.layout.imports.source import Item
+from railtwin.layout.model import (
+    DEFAULT_PITCH_M,
+    GEOMETRY_TYPES,
+    Feature,
+    Kind,
+    Layout,
+    kind_label,
+)
 from railtwin.layout.properties import read_kind, read_properties
 from railtwin.layout.shapes import simple_parts
 
@@ -133,9 +140,10 @@ def _feature(kind: Kind, item: Item, decided: dict[str, Any]) -> Feature:
 def _completed(features: Sequence[Feature], notes: list[str]) -> list[Feature]:
     """With the properties that each kind needs: the source's own, as far as they are usable."""
     completed, assumed = [], Counter[Kind]()
+    grounds = [each for each in features if each.kind in ("quay", "yard_block")]
     for feature in features:
         properties = dict(feature.properties)
-        defaults = _defaults(feature, features)
+        defaults = _defaults(feature, grounds)
         for key, default in defaults.items():
             own = properties.get(key, properties.get("width") if key == "width_m" else None)
             properties[key] = default
@@ -156,7 +164,7 @@ def _completed(features: Sequence[Feature], notes: list[str]) -> list[Feature]:
     return completed
 
 
-def _defaults(feature: Feature, features: Sequence[Feature]) -> dict[str, Any]:
+def _defaults(feature: Feature, grounds: Sequence[Feature]) -> dict[str, Any]:
     if feature.kind == "track":
         pitch_m = int(DEFAULT_PITCH_M)
         with suppress(InputError):
@@ -164,7 +172,6 @@ def _defaults(feature: Feature, features: Sequence[Feature]) -> dict[str, Any]:
         fit = int((feature.geometry.length + 0.5) // pitch_m)
         return {"carriages": min(max(fit, 1), MAX_CARRIAGES), "pitch_m": pitch_m}
     if feature.kind == "handover":
-        grounds = [each for each in features if each.kind in ("quay", "yard_block")]
         nearest = min(grounds, key=lambda f: f.geometry.distance(feature.geometry), default=None)
         return {"serves": "ship" if nearest and nearest.kind == "quay" else "yard"}
     return read_properties("lane", {}) if feature.kind == "lane" else {}

@@ -1,7 +1,5 @@
 """DXF drawings. Importing this module loads ezdxf, which takes a moment."""
 
-import codecs
-import io
 import json
 import threading
 from collections import Counter
@@ -13,23 +11,24 @@ from typing import Any
 
 import numpy as np
 import shapely
-from ezdxf import disassemble, recover
+from ezdxf import disassemble
 from ezdxf import path as curves
-from ezdxf.document import Drawing
-from ezdxf.entities import DXFGraphic, Insert, MLine, MText, Text
+from ezdxf.entities.dxfgfx import DXFGraphic
+from ezdxf.entities.insert import Insert
+from ezdxf.entities.mline import MLine
+from ezdxf.entities.mtext import MText
+from ezdxf.entities.text import Text
 from ezdxf.lldxf.encoding import decode_dxf_unicode
-from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import Matrix44, Vec3
 
 from railtwin.base.errors import Fault, InputError
 from railtwin.base.limits import MAX_NAME_LENGTH, MAX_NESTING, MAX_VERTICES
 from railtwin.layout.exports.dxf import APPLICATION
 from railtwin.layout.geometry_json import MAX_COORDINATE, GeometryReader
+from railtwin.layout.imports.dxf_file import TOO_LARGE, load_drawing
 from railtwin.layout.imports.source import Item, Source
-from railtwin.layout.imports.units import UNITS
 from railtwin.layout.properties import match_kind
 
-_UNITS = {unit.dxf_code: key for key, unit in UNITS.items()}
 # Arcs are replaced by chords that stray by this share of the drawing's size: 2 cm in a kilometre.
 _CHORD_ERROR = 2e-5
 # A drawing in millimetres on a national grid has the largest coordinates.
@@ -48,11 +47,10 @@ class _Piece:
 
 def read_drawing(path: Path, data: bytes, stop: threading.Event) -> Source:
     try:
-        drawing = _load(data)
+        drawing, units = load_drawing(data)
         walk = _Walk(stop)
         pieces = list(walk.through(drawing.modelspace(), Matrix44(), None, 0))
         items = tuple(_flatten(pieces))
-        units = _UNITS.get(drawing.header.get("$INSUNITS", 0))
     except InputError:
         raise
     except Exception as error:  # On damaged input ezdxf raises errors of almost any class.
@@ -60,29 +58,7 @@ def read_drawing(path: Path, data: bytes, stop: threading.Event) -> Source:
         raise InputError(Fault(cause, "Save it again as DXF from the CAD program.")) from error
     left_out = ", ".join(f"{count:,} {name}" for name, count in walk.left_out.most_common())
     notes = (f"Left out what RailTwin does not draw: {left_out}.",) if left_out else ()
-    # R12 has no units, and ezdxf fills in its own default.
-    return Source(path, items, True, units if _states_units(data) else None, notes=notes)
-
-
-def _states_units(data: bytes) -> bool:
-    return b"$INSUNITS" in _narrow(data)
-
-
-def _narrow(data: bytes) -> bytes:
-    """Without what a Windows text editor may have done to the file."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16").encode("utf-8")
-    return data.removeprefix(codecs.BOM_UTF8)
-
-
-def _load(data: bytes) -> Drawing:
-    if data.startswith(b"AutoCAD Binary DXF"):
-        return Drawing.load(binary_tags_loader(data))
-    data = _narrow(data)
-    # Recovery would quietly give the first part of a file that was cut short.
-    if b"EOF" not in data[-1000:]:
-        raise ValueError("its end is missing")
-    return recover.read(io.BytesIO(data))[0]
+    return Source(path, items, is_drawing=True, units=units, notes=notes)
 
 
 class _Walk:
@@ -119,9 +95,11 @@ class _Walk:
             if not (found := self._curves[entity]):
                 self.left_out[entity.dxftype()] += 1
             self._count(1 + sum(map(len, found)))
-            anchor = outer.anchor if outer and outer.layer == layer else None
+            tags, anchor = _tags(entity, layer), None
+            if outer and outer.layer == layer:
+                tags, anchor = tags or outer.tags, outer.anchor
             for curve in found:
-                yield _Piece(curve.transform(matrix), layer, _tags(entity, layer), anchor)
+                yield _Piece(curve.transform(matrix), layer, tags, anchor)
 
     def _insert(self, insert: Insert, matrix: Matrix44, layer: str, depth: int) -> Iterator[_Piece]:
         if depth > MAX_NESTING:
@@ -131,16 +109,18 @@ class _Walk:
             self.left_out["missing block"] += 1
             return
         self._count(insert.mcount - 1)
+        # A symbol's first filled-in attribute is its name, such as a quay crane's number.
+        name = next(filter(None, map(_words, insert.attribs)), "")
+        tags = {"name": name, "layer": layer} if name else {}
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
             anchor = matrix.transform(copy.ocs().to_wcs(copy.dxf.insert))
-            outer = _Piece(curves.Path(), layer, {}, anchor)
+            outer = _Piece(curves.Path(), layer, tags, anchor)
             yield from self.through(block, copy.matrix44() @ matrix, outer, depth + 1)
 
     def _count(self, more: int) -> None:
         self.visited += more
         if self.visited > MAX_VERTICES:
-            cause = f"The drawing has over the limit of {MAX_VERTICES:,} entities and vertices."
-            raise InputError(Fault(cause, "Save only the terminal's layers to a new drawing."))
+            raise InputError(TOO_LARGE)
 
 
 def _curves_of(entity: DXFGraphic) -> list[curves.Path]:
@@ -186,8 +166,8 @@ def _flatten(pieces: list[_Piece]) -> Iterator[Item]:
         corners = [(v.x, v.y) for v in piece.curve.flattening(error) or ()]
         budget.count(len(corners))
         start, anchor = piece.curve.start, piece.anchor
-        is_box = piece.tags.get("look") == "text" and len(corners) > 3
-        form = shapely.Polygon if is_box else shapely.LineString
+        is_area = piece.tags.get("look") in ("text", "yard_block") and len(corners) > 3
+        form = shapely.Polygon if is_area else shapely.LineString
         yield Item(
             form(corners) if len(corners) > 1 else shapely.Point(start.x, start.y),
             piece.layer,

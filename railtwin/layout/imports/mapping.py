@@ -27,7 +27,8 @@ _HINTS = {
 
 def suggest_target(layer: str) -> str:
     """The kind that a layer's name points to. Only a form that shows it may use this guess."""
-    if layer.startswith("highway="):  # Whose `track` is a dirt road.
+    # In OpenStreetMap a highway's `track` is a dirt road, and `parking` is for cars.
+    if layer.startswith(("highway=", "amenity=")):
         return "backdrop"
     name = layer.casefold()
     hits = (

@@ -6,11 +6,11 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from railtwin.base.errors import Fault, InputError
+from railtwin.base.errors import Fault, InputError, counted
 from railtwin.base.files import read_json
 from railtwin.layout.geodesy import WGS84
 from railtwin.layout.geometry_json import GeometryReader
-from railtwin.layout.imports.source import Item, Source, counted, tag_layer
+from railtwin.layout.imports.source import Item, Source, tag_layer
 from railtwin.layout.shapes import simple_parts
 
 # Tags that say what a thing is, the most telling first.
@@ -29,7 +29,10 @@ def read_map(path: Path) -> Source:
     data = _object(read_json(path))
     overpass = isinstance(data.get("elements"), list)
     reader, items, broken, blank = GeometryReader(), list[Item](), list[Fault](), 0
-    for where, geometry, tags in _overpass(data["elements"]) if overpass else _geojson(data):
+    cut_ways: list[str] = []
+    for where, geometry, tags in (
+        _overpass(data["elements"], cut_ways) if overpass else _geojson(data)
+    ):
         try:
             parts = list(simple_parts(reader.read(geometry)))
         except InputError as error:
@@ -42,6 +45,9 @@ def read_map(path: Path) -> Source:
     if broken and not items:
         raise InputError(*broken)
     notes = [f"Left out {counted(blank, 'feature')} without geometry."] if blank else []
+    if cut_ways:
+        what = counted(len(cut_ways), "way")
+        notes.append(f"The file lacks some of the nodes of {what}. The first is {cut_ways[0]}.")
     if broken:
         first = f"{broken[0].place}: {broken[0].cause}"
         notes.append(f"Left out {counted(len(broken), 'broken feature')}. The first is {first}")
@@ -88,11 +94,12 @@ def _geojson(data: dict[str, Any]) -> Iterator[_Entry]:
         yield f"feature {number}", feature.get("geometry"), tags
 
 
-def _overpass(elements: list[Any]) -> Iterator[_Entry]:
+def _overpass(elements: list[Any], cut_ways: list[str]) -> Iterator[_Entry]:
+    """Adds to `cut_ways` those whose nodes are not all in the file."""
     # A query may give an element twice: once with its tags, and once with its coordinates.
     known: dict[tuple[str, str], dict[str, Any]] = {}
-    for number, element in enumerate(map(_object, elements)):
-        key = str(element.get("type")), str(element.get("id", f"#{number}"))
+    for position, element in enumerate(map(_object, elements)):
+        key = str(element.get("type")), str(element.get("id", f"#{position}"))
         known[key] = known.get(key, {}) | element
     inherited = {
         (str(member.get("type")), str(member.get("ref"))): _object(relation.get("tags"))
@@ -105,10 +112,12 @@ def _overpass(elements: list[Any]) -> Iterator[_Entry]:
             yield where, _point(element), tags
         elif form == "way":
             tags = tags or inherited.get((form, number), {})
-            nodes = element.get("geometry") or [
+            nodes = _list(element.get("geometry")) or [
                 known.get(("node", str(node))) for node in _list(element.get("nodes"))
             ]
-            yield where, _way(_list(nodes), tags) or _point(_object(element.get("center"))), tags
+            if not all("lon" in _object(node) for node in nodes):
+                cut_ways.append(where)
+            yield where, _way(nodes, tags) or _point(_object(element.get("center"))), tags
         for member in map(_object, _list(element.get("members"))):
             if "geometry" in member and ("way", str(member.get("ref"))) not in known:
                 yield where, _way(_list(member["geometry"]), tags), tags

@@ -63,56 +63,72 @@ def _size(points: Floats) -> XY:
     return width, height
 
 
+def _ask_units(cause: str) -> Fault:
+    return Fault(cause, "Say which units it is in.", command=f"--units {'|'.join(UNITS)}")
+
+
+def _ask_system(cause: str) -> InputError:
+    remedy = "Say which system it is in, such as EPSG:25832, or 'local' for plain metres."
+    return InputError(Fault(cause, remedy, command="--crs CODE"))
+
+
+def _doubt(source: Source, size_m: XY) -> Fault | None:
+    """CAD programs state their default units, whatever the drawing is in."""
+    if source.units is None or _LEAST_M <= max(size_m) <= _MOST_DRAWING_M:
+        return None
+    return _ask_units(
+        f"The drawing says that it is in {UNITS[source.units].words}, and so measures "
+        f"{size_text(size_m)}, which is implausible for a terminal."
+    )
+
+
 def _scaled(source: Source, answer: str | None) -> Placed:
     units = answer or (source.units if source.is_drawing else "m")
     points = _points(source)
-    remedy = f"Say which units it is in: {', '.join(UNITS)}."
     if units is None:
         across = size_text(_size(points)).removesuffix(" m")
         cause = f"The drawing does not state its units. It measures {across} of them."
-        raise InputError(Fault(cause, remedy, "units"))
+        raise InputError(_ask_units(cause))
     points = points * UNITS[units].metres
-    size_m, doubt = _size(points), None
     if np.abs(points).max() > MAX_COORDINATE:
-        raise InputError(Fault(f"In {units} it lies far beyond the Earth.", remedy, "units"))
-    if answer is None and source.is_drawing and not _LEAST_M <= max(size_m) <= _MOST_DRAWING_M:
-        cause = (
-            f"The drawing says that it is in {UNITS[units].words}, and so measures "
-            f"{size_text(size_m)}, which is implausible for a terminal."
-        )
-        doubt = Fault(cause, remedy, "units")
-    return Placed(_moved(source, lambda xy: xy * UNITS[units].metres, size_m), size_m, doubt=doubt)
+        raise InputError(_ask_units(f"In {UNITS[units].words} it lies far beyond the Earth."))
+    size_m = _size(points)
+    moved = _moved(source, lambda xy: xy * UNITS[units].metres, size_m)
+    return Placed(moved, size_m, doubt=None if answer else _doubt(source, size_m))
 
 
-def _projected(source: Source, units: str | None, answer: str | None) -> Placed:
-    code = answer or source.crs or WGS84
+def _projected(source: Source, units: str | None, crs: str | None) -> Placed:
+    code = crs or source.crs or WGS84
     system, points = open_system(code), _points(source)
+    example = ", ".join(f"{value:.10g}" for value in points[0])
+    misfit = _ask_system(f"Its coordinates, such as ({example}), do not fit {system.name}.")
+    if not (crs or source.crs):
+        cause = f"The map names no coordinate system, and ({example}) is not in degrees of a site."
+        misfit = _ask_system(cause)
     scale = 1.0
-    if units and system.is_projected:
-        scale = UNITS[units].metres / system.axis_info[0].unit_conversion_factor
+    if system.is_projected and (unit := UNITS.get(units or source.units or "")):
+        scale = unit.metres / system.axis_info[0].unit_conversion_factor
+        if scale != 1:
+            cause = f"In {unit.words}, coordinates such as ({example}) do not fit {system.name}."
+            remedy = "Say which units and which system it is in."
+            misfit = InputError(Fault(cause, remedy, command="--units UNIT --crs CODE"))
     to_degrees = projection(code, WGS84)
     degrees = to_degrees(points * scale)
-    example = ", ".join(f"{value:.10g}" for value in points[0])
-    remedy = "Say which system it is in, such as EPSG:25832, or 'local' for plain metres."
-    misfit = f"Its coordinates, such as ({example}), do not fit {system.name}."
-    if not (answer or source.crs):
-        misfit = f"The map names no coordinate system, and ({example}) is not in degrees of a site."
     if not (np.abs(degrees) <= (180, 90)).all():
-        raise InputError(Fault(misfit, remedy, "coordinate system"))
+        raise misfit
 
     origin = _middle(degrees)
     to_metres = projection(WGS84, local_system(origin))
     metres = to_metres(degrees)
     # The user's word allows a larger map, but not one that no flat projection can hold.
-    most_m = _MOST_MAP_M * (10 if answer else 1)
+    most_m = _MOST_MAP_M * (10 if crs else 1)
     if not (np.isfinite(metres).all() and max(_size(metres)) <= most_m):
-        cause = f"Read as {system.name}, it would be over {most_m / 1000:,.0f} km across."
-        raise InputError(Fault(cause, remedy, "coordinate system"))
+        raise _ask_system(f"Read as {system.name}, it would be over {most_m / 1e3:,.0f} km across.")
     if (area := system.area_of_use) and not _within(origin, area.bounds):
-        raise InputError(Fault(misfit, remedy, "coordinate system"))
+        raise misfit
     size_m = _size(metres)
     moved = _moved(source, lambda xy: to_metres(to_degrees(xy * scale)), size_m)
-    return Placed(moved, size_m, origin)
+    return Placed(moved, size_m, origin, None if units else _doubt(source, size_m))
 
 
 def _middle(degrees: Floats) -> XY:

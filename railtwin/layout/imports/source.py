@@ -8,6 +8,8 @@ from typing import Any, Self
 
 from shapely.geometry.base import BaseGeometry
 
+from railtwin.base.errors import counted
+
 _OTHER_LAYER = "(other)"
 _MOST_TAGS = 200
 
@@ -29,6 +31,15 @@ class Item:
         """A drawing's text is its box, with the words as its name. It is always backdrop."""
         return self.tags.get("look") == "text"
 
+    @property
+    def form(self) -> str:
+        """`point`, `line`, `outline`, `area` or `text`."""
+        if self.is_text:
+            return "text"
+        if self.geometry.geom_type == "LineString":
+            return "outline" if self.geometry.is_closed else "line"
+        return "point" if self.geometry.geom_type == "Point" else "area"
+
 
 @dataclass(frozen=True)
 class Source:
@@ -44,11 +55,10 @@ class Source:
     copyright: str = ""
 
     def layers(self) -> dict[str, Counter[str]]:
-        """For each layer, how many items of each geometry type it has."""
+        """For each layer, how many items of each form it has."""
         found: dict[str, Counter[str]] = {}
         for item in self.items:
-            form = "Text" if item.is_text else item.geometry.geom_type
-            found.setdefault(item.layer, Counter())[form] += 1
+            found.setdefault(item.layer, Counter())[item.form] += 1
         return dict(sorted(found.items(), key=lambda entry: entry[0].casefold()))
 
     def tag_keys(self) -> list[str]:
@@ -75,9 +85,4 @@ def tag_layer(tags: Mapping[str, Any], *keys: str) -> str:
 
 def describe(counts: Counter[str]) -> str:
     """Such as `3 lines, 1 point`."""
-    words = {"LineString": "line", "Polygon": "area", "Point": "point", "Text": "text"}
-    return ", ".join(counted(counts[form], word) for form, word in words.items() if counts[form])
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return ", ".join(counted(count, form) for form, count in counts.most_common())
