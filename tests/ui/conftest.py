@@ -4,7 +4,7 @@ import gc
 import threading
 
 import pytest
-from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QFileDialog
 
 from railtwin_ui.document import Document
@@ -49,6 +49,7 @@ def window(document, qtbot):
     from railtwin_ui.shell.window import MainWindow
 
     window = MainWindow()
+    window.setWindowState(Qt.WindowState.WindowNoState)
     window.resize(1366, 768)
     window.populate(document)
     window.show()

@@ -56,6 +56,10 @@ class Monkey:
         self.triggered.append(entry.text())
         self.during_searches += window.document.busy
         entry.trigger()
+        if self.random.random() < 0.1:
+            form = window.panel.form
+            field = self.random.choice([form.cranes, form.agvs, form.ship_delay, form.seed])
+            field.stepBy(self.random.choice([-1, 1]))
         page = window.pages.current
         gestures.click(page.childAt(page.rect().center()) or page)
         QApplication.processEvents()

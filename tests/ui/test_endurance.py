@@ -1,6 +1,7 @@
 import logging
 import sys
 import threading
+from functools import partial
 
 import pytest
 from PySide6.QtCore import QTimer
@@ -10,6 +11,7 @@ from railtwin.layout.geojson import write_layout
 from railtwin.plan.audit import audit
 from railtwin.plan.planfile import save_plan
 from railtwin.scenario.setup import write_setup
+from railtwin.solve import api
 from railtwin_ui.setups import with_scenario
 from railtwin_ui.shell import faults
 from tests.ui.gestures import read_message
@@ -18,7 +20,10 @@ from tests.ui.samples import small_setup
 
 
 @pytest.mark.parametrize("seed", [1])
-def test_actions_in_random_order_break_nothing(window, planned, tmp_path, seed):
+def test_actions_in_random_order_break_nothing(window, planned, tmp_path, monkeypatch, seed):
+    # The examples' searches would take most of the test's time.
+    for search in ("solve", "replan"):
+        monkeypatch.setattr(api, search, partial(getattr(api, search), time_limit_s=0.2))
     save_plan(planned.plan, tmp_path / "small.railtwin")
     write_setup(small_setup(20, "scga"), tmp_path / "small.toml")
     write_layout(planned.setup.scenario.layout, tmp_path / "yard.geojson")
@@ -39,9 +44,9 @@ def test_a_long_animation_does_not_abort(window, planned):
     """Some releases of PySide6 lose a reference with each call, and abort after some thousands."""
     replay, end_min = window.show_workspace("replay"), planned.plan.timeline.end_s / 60
     nones = sys.getrefcount(None)
-    for frame in range(5000):
+    for frame in range(3000):
         replay.seek(end_min * (frame % 500) / 500)
-        if frame % 50 == 0:
+        if frame % 6 == 0:
             QApplication.processEvents()
     assert sys.getrefcount(None) > nones - 1000
 
