@@ -51,7 +51,8 @@ kernels() { find "$home" -name '*.nb[ci]' -printf '%p %T@\n' | sort; }
 is_sealed() { ! touch "$bundle/x" && ! tail -n +2 /proc/net/route | grep .; }
 is_complete() {
     for file in README.txt railtwin.png layouts/reference.geojson examples/paper.toml \
-        manual/index.md licences/README.txt licences/pyside6-essentials/01-LGPL-3; do
+        manual/index.md _internal/railtwin_manual/index.md \
+        licences/README.txt licences/pyside6-essentials/01-LGPL-3; do
         test -s "$bundle/$file" || { echo "$file is missing"; return 1; }
     done
 }
@@ -79,6 +80,10 @@ screenshots() {
         run railtwin-gui "$plan" --at 30 --workspace $workspace --screenshot $workspace.png &&
             starts_with $workspace.png PNG || return 1
     done
+}
+pictures() {
+    run railtwin-gui "$plan" --size 640x360 --picture map.png --animation replay.gif &&
+        starts_with map.png PNG && starts_with replay.gif GIF
 }
 replan() {
     run railtwin replan "$plan" --at 10 --lose AGV-2 --out again.railtwin
@@ -111,6 +116,7 @@ prove "it writes the report, the workbook and the timeline" reports
 prove "it reads a workbook as a manifest" run railtwin manifest "$bundle/manifests/discharge-list.xlsx"
 prove "it re-plans" replan
 prove "it takes a screenshot of each workspace" screenshots
+prove "it saves a picture and an animation" pictures
 prove "it exports and imports a DXF drawing" drawing
 prove "it exports and imports a map" map
 prove "it runs a study in worker processes" study

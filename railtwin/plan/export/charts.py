@@ -21,7 +21,7 @@ from railtwin.plan.insight.wording import shortened
 from railtwin.plan.meter import Meter
 from railtwin.plan.model import Plan
 from railtwin.plan.state.cranes import rail_keys
-from railtwin.plan.timeline import Group, crane_name
+from railtwin.plan.timeline import Activity, crane_name
 from railtwin.scenario.clock import format_time
 
 ACTIVITIES = {
@@ -32,11 +32,7 @@ ACTIVITIES = {
     "wait": ("Waiting", LIGHT.waiting),
     "lift": ("Hand-over", LIGHT.handover),
 }
-GROUPS: dict[Group, tuple[str, str]] = {
-    "crane": ("Cranes", LIGHT.crane),
-    "agv": ("AGVs", LIGHT.empty),
-    "handover": ("Hand-overs", LIGHT.handover),
-}
+_STACKED: tuple[Activity, ...] = ("lift", "loaded", "empty", "travel", "wait")
 _POWER_STEPS = 240
 # The width of a letter in a moment's name, as a share of the time axis.
 _LETTER = 0.0058
@@ -101,14 +97,14 @@ def draw_crane_paths(axes: Axes, plan: Plan) -> None:
 
 
 def draw_power(axes: Axes, plan: Plan) -> None:
-    """Power by group, stacked and averaged over short steps, with the true peak marked."""
+    """Power by activity, stacked and averaged over short steps, with the true peak marked."""
     meter = Meter(plan.timeline)
     edges_s = np.linspace(0, plan.timeline.end_s or 1, _POWER_STEPS + 1)
     below_kw = np.zeros(_POWER_STEPS)
     shown: list[Artist] = []
-    for group, (label, colour) in GROUPS.items():
-        if plan.timeline.energy_kwh(group):
-            top_kw = below_kw + meter.mean_kw(edges_s, group)
+    for activity in _STACKED:
+        if (mean_kw := meter.mean_kw(edges_s, activity=activity)).any():
+            top_kw, (label, colour) = below_kw + mean_kw, ACTIVITIES[activity]
             look: dict[str, Any] = {"fill": True, "color": colour, "linewidth": 0, "label": label}
             shown.append(axes.stairs(top_kw, edges_s / 60, baseline=below_kw, **look))
             below_kw = top_kw
@@ -120,7 +116,7 @@ def draw_power(axes: Axes, plan: Plan) -> None:
     rim = [withStroke(linewidth=2.8, foreground=LIGHT.panel)]
     used_kwh = np.interp(edges_s, meter.times_s, meter.energy_kwh())
     shown += energy.plot(
-        edges_s / 60, used_kwh, color=LIGHT.travel, label="Energy so far", path_effects=rim
+        edges_s / 60, used_kwh, color=LIGHT.good, label="Energy so far", path_effects=rim
     )
     energy.set(ylim=(0, 1.1 * plan.energy_kwh or 1), ylabel="Energy (kWh)")
     energy.grid(visible=False)

@@ -3,19 +3,21 @@
 import math
 
 from railtwin.base.palette import LIGHT
-from railtwin.plan.export.charts import ACTIVITIES, GROUPS
+from railtwin.plan.export.charts import ACTIVITIES
 from railtwin.plan.export.page import BOTTOM, GAP, LEFT, LINE, RIGHT, TOP, Page
 from railtwin.plan.export.sitemap import draw_map
 from railtwin.plan.figures import Figures
 from railtwin.plan.insight.limits import finishes
 from railtwin.plan.meter import CHANNELS, Meter
 from railtwin.plan.model import Plan
+from railtwin.plan.timeline import Group
 from railtwin.scenario.clock import format_time
 
 _TILE_HEIGHT = 21.0
 # The text column is as wide as two of the five tiles.
 _TILE_WIDTH = (RIGHT - LEFT + GAP) / 5 - GAP
 _COLUMN = 2 * _TILE_WIDTH + GAP
+_GROUPS: dict[Group, str] = {"crane": "Cranes", "agv": "AGVs", "handover": "Hand-overs"}
 _COUNTS = ("Second handlings", "Diverted to the yard", "Stranded", "AGVs used")
 
 
@@ -81,9 +83,9 @@ def _verdict(page: Page, plan: Plan, shown: Figures, y: float, width: float) -> 
 def _energy(page: Page, meter: Meter, y: float, width: float) -> float:
     """A bar for each group of machines, split by activity, and the baseline that follows."""
     used = meter.at(math.inf)
-    most_kwh = max(used.kwh(group) for group in GROUPS)
+    most_kwh = max(used.kwh(group) for group in _GROUPS)
     start, room = LEFT + 22, width - 46
-    for group, (label, _) in GROUPS.items():
+    for group, label in _GROUPS.items():
         if used.kwh(group):
             x = start
             for activity in (activity for owner, activity in CHANNELS if owner == group):
