@@ -74,6 +74,7 @@ def compare(path):
 def manifest(path):
     workbook = Path(str(files("railtwin_resources"))) / "manifests" / "discharge-list.xlsx"
     dialog = ManifestDialog(workbook, solved("Mixed load")[0].scenario.layout)
+    dialog.resize(1040, 520)
     dialog.show()
     wait_until(dialog.ok.isEnabled)
     save(dialog, path)

@@ -21,9 +21,10 @@ if TYPE_CHECKING:
 # (generation, kWh) of the best plan so far.
 Curve = tuple[tuple[int, float], ...]
 
-COMPILING = "Preparing the solver. This takes a minute at most, and only once."
+COMPILING = "Preparing the solver. This takes about a minute, and only once."
 COMPILING_AGAIN = "Preparing the solver. This PC has no folder to keep it in for the next start."
 SEARCHING = "Searching…"
+_NICENESS = 5
 
 
 class Trace(NamedTuple):
@@ -37,35 +38,32 @@ def optimise(setup: Setup, stop: threading.Event, report: Report, *, preview: bo
     None if it is stopped before the search begins.
     """
     validate(setup.scenario)
-    if not _prepare(stop, report):
-        return None
-    if preview and setup.solver != "rule":
+    if preview and setup.solver != "rule" and _prepare("rule", stop, report):
         report(_solve(replace(setup, solver="rule"), stop, None))
-    return _solve(setup, stop, report)
+    return _solve(setup, stop, report) if _prepare(setup.solver, stop, report) else None
 
 
 def replan(
     plan: Plan, at_min: float, disruption: "Disruption", stop: threading.Event, report: Report
 ) -> Plan | None:
-    if not _prepare(stop, report):
+    if not _prepare(plan.search.solver, stop, report):
         return None
     from railtwin.solve import api
 
+    _give_way()
     return api.replan(plan, at_min, disruption, stop=stop, observer=report)
 
 
 def trace_solvers(setup: Setup, stop: threading.Event, report: Report) -> None:
     """Run every solver, for its curve alone. Reports sentences and Traces."""
     validate(setup.scenario)
-    if not _prepare(stop, report):
-        return
     for solver in reversed(SOLVERS):
+        if not _prepare(solver, stop, report):
+            return
         rival = replace(setup, solver=solver)
         report(f"Running {solver}…")
         plan = _solve(rival, stop, partial(_trace, report, rival))
         _trace(report, rival, plan.search)
-        if stop.is_set():
-            return
 
 
 def _trace(report: Report, setup: Setup, found: "Progress | Search") -> None:
@@ -75,6 +73,8 @@ def _trace(report: Report, setup: Setup, found: "Progress | Search") -> None:
 def _solve(setup: Setup, stop: threading.Event, observer: Report | None) -> Plan:
     from railtwin.solve.api import solve
 
+    if setup.solver != "rule":
+        _give_way()
     return solve(
         setup.scenario,
         solver=setup.solver,
@@ -92,16 +92,16 @@ def _give_way() -> None:
     """
     if sys.platform == "linux" and threading.current_thread() is not threading.main_thread():
         with suppress(OSError):
-            os.nice(5)
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
 
 
-def _prepare(stop: threading.Event, report: Report) -> bool:
+def _prepare(solver: str, stop: threading.Event, report: Report) -> bool:
+    """Wait until the solver is compiled. False if the search was stopped meanwhile."""
     from railtwin.solve.warm import is_warm, warm_up
 
-    _give_way()
-    if not is_warm():
+    if not is_warm(solver):
         report(COMPILING)
-        warm_up(stop)
+        warm_up(stop, solver)
     # Where no cache can be written, the compiling is still to come.
-    report(SEARCHING if is_warm() else COMPILING_AGAIN)
+    report(SEARCHING if is_warm(solver) else COMPILING_AGAIN)
     return not stop.is_set()

@@ -7,13 +7,14 @@ import traceback
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeVar
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import (
     QFileDialog,
     QLabel,
+    QLayout,
     QMessageBox,
     QStyleOptionToolButton,
     QToolButton,
@@ -27,6 +28,9 @@ from .theme import icon as themed_icon
 # How the style sheet draws a label: small title, muted note, large number, or in a signal colour.
 Role = Literal["", "heading", "hint", "figure", "good", "warning", "error"]
 
+Margins = tuple[int, int, int, int]
+_Layout = TypeVar("_Layout", bound=QLayout)
+
 _LINES_SHOWN = 12
 _log = logging.getLogger(__name__)
 
@@ -39,6 +43,13 @@ def label(text: str = "", role: Role = "", *, wrap: bool = False) -> QLabel:
     widget.setWordWrap(wrap)
     widget.setProperty("role", role)
     return widget
+
+
+def packed(layout: _Layout, spacing_px: int = 0, margins_px: Margins = (0, 0, 0, 0)) -> _Layout:
+    """The layout, with this room between its items and at its left, top, right and bottom."""
+    layout.setSpacing(spacing_px)
+    layout.setContentsMargins(*margins_px)
+    return layout
 
 
 def set_role(widget: QWidget, role: Role) -> None:

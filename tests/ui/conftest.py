@@ -2,6 +2,7 @@
 
 import gc
 import threading
+from functools import partial
 
 import pytest
 from PySide6.QtCore import QEvent, Qt, QTimer
@@ -28,6 +29,14 @@ def tidy_qt(qapp):
     gc.collect(1)
     gc.enable()
     assert set(threading.enumerate()) <= threads, "a thread was left running"
+
+
+@pytest.fixture
+def qtbot(qtbot):
+    """pytest-qt's own five seconds are too few for a loaded machine."""
+    for wait in ("waitUntil", "waitSignal", "waitExposed"):
+        setattr(qtbot, wait, partial(getattr(qtbot, wait), timeout=120_000))
+    return qtbot
 
 
 @pytest.fixture

@@ -150,8 +150,8 @@ def test_the_window_is_usable_while_compiling_and_closing_stops_that(
     window, document, qtbot, monkeypatch
 ):
     ended = threading.Event()
-    monkeypatch.setattr(warm, "is_warm", lambda: False)
-    monkeypatch.setattr(warm, "warm_up", lambda stop: stop.wait(30) and ended.set())
+    monkeypatch.setattr(warm, "is_warm", lambda solver: False)
+    monkeypatch.setattr(warm, "warm_up", lambda stop, solver: stop.wait(300) and ended.set())
     document.optimise()
     qtbot.waitUntil(lambda: window.panel.verdict.state.text() == solving.COMPILING)
     choose(window.panel.form.solver_choice, "iga")

@@ -31,8 +31,18 @@ def test_every_workspace_fits_a_small_screen(window, planned):
         window.show_workspace(name)
         QApplication.processEvents()
         assert (window.width(), window.height()) == (1366, 768)
-        assert window.minimumSizeHint().height() <= 680, name
+        # What a maximised window leaves on such a screen, without scrolling.
+        assert window.pages.minimumSizeHint().height() <= 630, name
+        assert window.pages.height() < window.height()
         assert window.pages.width() >= 0.79 * window.width()
+
+
+def test_the_window_stays_within_full_hd_at_200_percent(window, planned):
+    window.resize(960, 490)
+    for name in NAMES:
+        window.show_workspace(name)
+        QApplication.processEvents()
+        assert (window.width(), window.height()) == (960, 490)
 
 
 def test_keys_switch_workspaces_and_each_remembers_its_panel(window):
@@ -75,6 +85,7 @@ def test_every_icon_draws_something():
 
 def test_closing_remembers_the_window(document):
     window = MainWindow(Settings())
+    window.settings.folded = ["layout"]
     window.populate(document)
     window.showNormal()
     window.show_workspace("studies")

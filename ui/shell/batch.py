@@ -124,7 +124,7 @@ def _setup_from(content: Content, path: Path) -> Setup:
 
 def _solve(setup: Setup) -> Plan:
     def tell(news: object) -> None:
-        if news == solving.COMPILING:
+        if news in (solving.COMPILING, solving.COMPILING_AGAIN):
             print(news, file=sys.stderr)
 
     plan = solving.optimise(setup, threading.Event(), tell, preview=False)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QActionGroup, QUndoGroup
+from PySide6.QtGui import QActionGroup, QKeySequence, QUndoGroup
 from PySide6.QtWidgets import QMessageBox
 
 from railtwin import __version__
@@ -46,10 +46,10 @@ class Commands(QObject):
         self._stacks = QUndoGroup(self)
         self._stacks.setActiveStack(document.undo_stack)
         self.undo = self._stacks.createUndoAction(self, "&Undo")
-        self.undo.setShortcuts(["Ctrl+Z"])
+        self.undo.setShortcut("Ctrl+Z")
         self.undo.setIcon(icon("undo"))
         self.redo = self._stacks.createRedoAction(self, "&Redo")
-        self.redo.setShortcuts(["Ctrl+Y", "Ctrl+Shift+Z"])
+        self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         self.redo.setIcon(icon("redo"))
 
         self.optimise = act(

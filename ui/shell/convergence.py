@@ -10,7 +10,7 @@ from ..document import Document
 from ..plots import Plot
 from ..solving import Curve
 from ..theme import theme
-from ..widgets import label, tool_button
+from ..widgets import label, packed, tool_button
 from .commands import Commands
 
 _HINT = "The best plan so far is charted here as a solver searches."
@@ -37,8 +37,7 @@ class Convergence(QWidget):
         self.legend = label()
         self.legend.setTextFormat(Qt.TextFormat.RichText)
         self._hint = label(_HINT, "hint", wrap=True)
-        column = QVBoxLayout(self, spacing=8 if large else 2)
-        column.setContentsMargins(0, 0, 0, 0)
+        column = packed(QVBoxLayout(self), 8 if large else 2)
         for widget in (self._hint, self.plot, self.legend):
             column.addWidget(widget, 100 if widget is self.plot else 0)
         column.addStretch(1)

@@ -47,7 +47,8 @@ class Number(QDoubleSpinBox):
     """A whole number. It is held as a float, because Qt's integers are too small for a seed."""
 
     def __init__(self, least: int, most: int, changed: Callable[[], None], unit: str = "") -> None:
-        super().__init__(decimals=0, suffix=unit, keyboardTracking=False)
+        super().__init__(decimals=0, suffix=unit)
+        self.setKeyboardTracking(False)
         self.setRange(least, most)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.valueChanged.connect(changed)
@@ -87,7 +88,7 @@ class Minutes(Number):
             return self.value()
         return parse_time(text, self.shift_start)
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         state = QValidator.State.Intermediate if self._fault(text) else QValidator.State.Acceptable
         return state, text, position
 

@@ -15,7 +15,7 @@ from railtwin.solve.solvers import SOLVERS
 
 from ..document import Document
 from ..setups import with_generated_load, with_scenario
-from ..widgets import label, tool_button
+from ..widgets import label, packed, tool_button
 from .commands import Commands
 from .fields import Choice, Minutes, Number
 from .inputs import Inputs
@@ -44,8 +44,7 @@ class ScenarioForm(QWidget):
         self.crane_waits.setToolTip("Otherwise a box whose AGV is late goes to the buffer")
         self.crane_waits.clicked.connect(self._set_crane_waits)
 
-        self._grid = QGridLayout(self, verticalSpacing=3, horizontalSpacing=4)
-        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid = packed(QGridLayout(self), 3)
         self._grid.setColumnStretch(1, 1)
         self._add("Layout", self.layout_choice, "The terminal", commands.edit_layout)
         self._add("Load", self.load_choice, "Made up from the seed, or a list", commands.edit_load)

@@ -9,7 +9,7 @@ from typing import Any
 
 from markdown_it import MarkdownIt
 from PySide6.QtCore import Qt, QTimer, QUrl
-from PySide6.QtGui import QImage, QResizeEvent, QTextCursor, QTextDocument
+from PySide6.QtGui import QImage, QPainter, QResizeEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
@@ -48,9 +48,10 @@ class Manual(QWidget):
         self.search = QLineEdit(placeholderText="Search the manual (Ctrl+F)")
         self.search.returnPressed.connect(self._find_next)
         self._pages = contents()
-        self.page_list = QListWidget(wordWrap=True, spacing=2)
+        self.page_list = QListWidget()
+        self.page_list.setObjectName("contents")
         self.page_list.addItems(list(self._pages.values()))
-        self.page_list.setFixedWidth(13 * self.fontMetrics().height())
+        self.page_list.setFixedWidth(11 * self.fontMetrics().height())
         self.page_list.currentRowChanged.connect(self._choose)
 
         back = action(self, "Back", self.browser.backward, "Alt+Left", icon="back")
@@ -71,6 +72,7 @@ class Manual(QWidget):
         column.addLayout(body)
         room = self.screen().availableSize()
         self.resize(min(1120, room.width() - 60), min(820, room.height() - 80))
+        self.move(self.screen().availableGeometry().center() - self.rect().center())
         self.browser.setSource(_url(INDEX), QTextDocument.ResourceType.HtmlResource)
         self.browser.setFocus()
 
@@ -118,6 +120,9 @@ def contents() -> dict[str, str]:
 class _Browser(QTextBrowser):
     def __init__(self) -> None:
         super().__init__(openLinks=False)
+        font = self.font()
+        font.setPointSizeF(1.15 * font.pointSizeF())
+        self.setFont(font)
         self.document().setDocumentMargin(_MARGIN_PX)
         self._resized = QTimer(self, singleShot=True, interval=100)
         self._resized.timeout.connect(self._render_again)
@@ -135,6 +140,11 @@ class _Browser(QTextBrowser):
         width_px = min(image.width(), max(self.width() - 3 * _MARGIN_PX, 100))
         smooth = Qt.TransformationMode.SmoothTransformation
         image = image.scaledToWidth(round(width_px * ratio), smooth)
+        # Without a frame, a picture of the window passes for a part of this one.
+        image.convertTo(QImage.Format.Format_RGB32)
+        with QPainter(image) as painter:
+            painter.setPen(theme().palette.muted_text)
+            painter.drawRect(image.rect().adjusted(0, 0, -1, -1))
         image.setDevicePixelRatio(ratio)
         return image
 

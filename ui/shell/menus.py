@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QMenuBar, QWidget
 
 from railtwin.scenario.setup import examples
 
-from ..widgets import action, menu_text, tool_button
+from ..widgets import action, menu_text, packed, tool_button
 from ..workspace import Menus
 
 if TYPE_CHECKING:
@@ -103,9 +103,9 @@ class MenuBar(QMenuBar):
 
     def _page_buttons(self) -> QWidget:
         commands = self._window.commands
-        corner = QWidget(self, objectName="corner")
-        row = QHBoxLayout(corner, spacing=2)
-        row.setContentsMargins(0, 2, 6, 2)
+        corner = QWidget(self)
+        corner.setObjectName("corner")
+        row = packed(QHBoxLayout(corner), 2, (0, 2, 6, 2))
         for each in commands.pages.values():
             button = tool_button(each, text=True)
             button.setProperty("role", "page")

@@ -16,7 +16,8 @@ class Pages(QStackedWidget):
     edited = Signal()
 
     def __init__(self, document: Document, settings: Settings) -> None:
-        super().__init__(objectName="pages")
+        super().__init__()
+        self.setObjectName("pages")
         self._document, self._settings = document, settings
         self.built: dict[str, Workspace] = {}
         self.name = ""
@@ -51,6 +52,10 @@ class Pages(QStackedWidget):
             page.setFocus()
             self.shown.emit(name)
         return page
+
+    def heightForWidth(self, width: int) -> int:
+        # A scroll area would take wrapped text's preferred height for the least that will do.
+        return -1
 
     def remember(self) -> None:
         """Note in the settings which page is shown, and where the user has put its dividers."""

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from ..document import Document
-from ..widgets import label, tool_button
+from ..widgets import label, packed, tool_button
 from .commands import Commands
 from .convergence import Convergence
 from .form import ScenarioForm
@@ -16,7 +16,8 @@ _WIDTH_IN_LINES = 16
 
 class ScenarioPanel(QFrame):
     def __init__(self, document: Document, inputs: Inputs, commands: Commands) -> None:
-        super().__init__(objectName="scenario")
+        super().__init__()
+        self.setObjectName("scenario")
         self.setProperty("role", "panel")
         self.setFixedWidth(_WIDTH_IN_LINES * max(self.fontMetrics().height(), 16))
         self.form = ScenarioForm(document, inputs, commands)
@@ -28,8 +29,7 @@ class ScenarioPanel(QFrame):
         captions = label("Search", "heading"), label("kWh by generation", "hint")
         content = QFrame()
         content.setProperty("role", "panel")
-        column = QVBoxLayout(content, spacing=6)
-        column.setContentsMargins(10, 4, 8, 6)
+        column = packed(QVBoxLayout(content), 6, (10, 4, 8, 6))
         column.addLayout(_row(label("Scenario", "heading"), None, tool_button(commands.fold_panel)))
         column.addWidget(self.form)
         column.addSpacing(2)
@@ -43,9 +43,7 @@ class ScenarioPanel(QFrame):
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setWidget(content)
-        frame = QVBoxLayout(self)
-        frame.setContentsMargins(0, 0, 0, 0)
-        frame.addWidget(scroll)
+        packed(QVBoxLayout(self)).addWidget(scroll)
 
 
 def _row(*widgets: QWidget | None) -> QHBoxLayout:

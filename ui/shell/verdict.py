@@ -4,14 +4,14 @@ from typing import Any
 
 from PySide6.QtWidgets import QLabel, QProgressBar, QVBoxLayout, QWidget
 
-from railtwin.base.errors import InputError
+from railtwin.base.errors import InputError, counted
 from railtwin.plan.figures import figures
 from railtwin.scenario.validate import validate
 
 from ..document import Document
 from ..solving import SEARCHING
 from ..tasks import Task
-from ..widgets import label, set_role
+from ..widgets import label, packed, plain_tip, set_role
 
 STALE = "The plan is out of date. Optimise to take in these changes."
 
@@ -25,8 +25,7 @@ class Verdict(QWidget):
         self.state = label(wrap=True)
         self.late = label(role="error", wrap=True)
         self.claims = label(wrap=True)
-        column = QVBoxLayout(self, spacing=4)
-        column.setContentsMargins(0, 0, 0, 0)
+        column = packed(QVBoxLayout(self), 4)
         for widget in (self.progress, self.state, self.late, self.claims):
             column.addWidget(widget)
 
@@ -42,7 +41,11 @@ class Verdict(QWidget):
         late = claims = ""
         if plan := self._document.plan:
             found = figures(plan)
-            late = found.late_sentence and f"{found.late_sentence} {found.bottleneck}"
+            if found.missed:
+                worst, *others = found.missed
+                more = f" Also late: {counted(len(others), 'other limit')}." if others else ""
+                late = f"Late: {worst.verdict}{more} {found.bottleneck}"
+            self.late.setToolTip(plain_tip(found.late_sentence))
             rule = found.rule_sentence or "This is the hand rule's plan."
             claims = f"{rule}\n{found.bound_sentence}".strip()
         _say(self.late, late)

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QScrollArea, QWidget
 
 from ..tasks import join_all
 from ..theme import PALETTES, app_icon, theme
-from ..widgets import Folder, label, show_error
+from ..widgets import Folder, label, packed, show_error
 from ..workspace import Workspace
 from .settings import Settings
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 # A job that has not stopped by then, such as an import from a slow disk, is left behind.
 _PATIENCE_S = 3
+# On a narrower screen, such as full HD at 200%, the scenario panel starts folded away.
+_NARROW_PX = 1200
 
 
 class MainWindow(QMainWindow):
@@ -32,6 +34,7 @@ class MainWindow(QMainWindow):
         self._open = False
         self._before_wall: QByteArray | None = None
         self.setWindowTitle("RailTwin")
+        self.setMinimumSize(640, 360)
         self.setWindowIcon(app_icon())
         waiting = label("Opening the terminal…", "hint")
         waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -61,11 +64,15 @@ class MainWindow(QMainWindow):
         self.status = StatusLine(document, self.commands)
         self.setMenuBar(MenuBar(self))
         self.setStatusBar(self.status)
-        self.setCentralWidget(QWidget())
-        row = QHBoxLayout(self.centralWidget(), spacing=0)
-        row.setContentsMargins(0, 0, 0, 0)
+        body = QWidget()
+        self.setCentralWidget(body)
+        row = packed(QHBoxLayout(body))
         row.addWidget(self.panel)
-        row.addWidget(self.pages, 1)
+        # On a screen too small for a workspace, it scrolls, and the window stays on the screen.
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setWidget(self.pages)
+        row.addWidget(scroll, 1)
 
         document.failed.connect(self._show_failure)
         document.workspace_requested.connect(self.show_workspace)
@@ -172,6 +179,8 @@ class MainWindow(QMainWindow):
     def _take_default_size(self) -> None:
         room = self.screen().availableSize()
         self.resize(min(room.width(), 1600), min(room.height(), 900))
+        if self._remembers and room.width() < _NARROW_PX:
+            self.settings.folded = ["replay", "layout", "studies"]
         if room.width() <= 1600:
             self.setWindowState(Qt.WindowState.WindowMaximized)
 
