@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from railtwin.plan.insight.bottleneck import Resource, bottleneck, working_s
 from railtwin.plan.insight.limits import Finish, finishes
+from railtwin.plan.insight.wording import diversion
 from railtwin.plan.model import Plan
 from railtwin.plan.timeline import agv_name, crane_name
 from railtwin.scenario.clock import format_time
@@ -93,6 +94,11 @@ class Figures:
         return " ".join(["Late:", *verdicts]) if verdicts else ""
 
     @property
+    def diverted_sentence(self) -> str:
+        """Diverted boxes miss no cut-off, so a plan that is on time has to own up to them."""
+        return diversion(self.diverted) if self.diverted else ""
+
+    @property
     def train_clear(self) -> str:
         """When the trains are clear, as text."""
         return _NEVER if self.left_on_train else format_time(self.train_clear_min, self.shift_start)
@@ -103,7 +109,8 @@ class Figures:
 
     def sentences(self) -> list[str]:
         """Everything that is said in words, the most urgent first."""
-        said = (self.late_sentence, self.bottleneck, self.bound_sentence, self.rule_sentence)
+        news = (self.late_sentence, self.diverted_sentence, self.bottleneck)
+        said = (*news, self.bound_sentence, self.rule_sentence)
         return [sentence for sentence in said if sentence]
 
     def rows(self) -> list[tuple[str, str]]:

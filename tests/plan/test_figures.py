@@ -9,7 +9,7 @@ import pytest
 from railtwin.plan.figures import differences, figures
 from railtwin.plan.model import Outage
 from railtwin.scenario.times import Times, Train
-from tests.plan.worked import ROWS, SEARCH, stranding_c, with_times, worked_plan
+from tests.plan.worked import BOXES, ROWS, SEARCH, stranding_c, with_times, worked_plan
 
 # Seconds times kW. Cranes: empty, loaded, travelling, waiting. AGVs: empty, loaded, waiting.
 CRANE_KWH = (57 * 20 + 147 * 30 + 60 * 15 + 26 * 6) / 3600
@@ -76,6 +76,13 @@ def test_a_stranded_box_misses_any_deadline():
     found = figures(stranding_c(times=Times(train_deadline_min=600)))
     assert not found.on_time
     assert "1 box is out of the cranes' reach" in found.late_sentence
+
+
+def test_a_diversion_is_said_first_though_it_misses_no_limit():
+    boxes = (BOXES[0], replace(BOXES[1], destination="ship"), BOXES[2])
+    found = figures(worked_plan(containers=boxes))
+    assert (found.on_time, found.diverted) == (True, 1)
+    assert found.sentences()[0] == "The ship is too late: the yard takes 1 box instead."
 
 
 def test_the_gap_is_rounded_up_and_the_saving_has_its_direction():

@@ -72,7 +72,11 @@ def _verdict(page: Page, plan: Plan, shown: Figures, y: float, width: float) -> 
     alarm = {"color": LIGHT.error, "weight": "bold"}
     if shown.missed:
         y = page.paragraph(LEFT, y, shown.late_sentence, width, **alarm)
-    elif not shown.stranded and any(end.limit_min is not None for end in finishes(plan)):
+    if shown.diverted:
+        text = shown.diverted_sentence
+        y = page.paragraph(LEFT, y, text, width, color=LIGHT.warning, weight="bold")
+    troubled = shown.missed or shown.diverted or shown.stranded
+    if not troubled and any(end.limit_min is not None for end in finishes(plan)):
         y = page.paragraph(LEFT, y, "All limits are kept.", width, color=LIGHT.good, weight="bold")
     y = page.paragraph(LEFT, y, shown.bottleneck, width, **(alarm if shown.stranded else {}))
     if quality := f"{shown.bound_sentence} {shown.rule_sentence}".strip():

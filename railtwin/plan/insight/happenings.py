@@ -8,7 +8,7 @@ from typing import Literal
 
 from railtwin.plan.insight.limits import finishes
 from railtwin.plan.insight.waits import awaiting, wait_reason
-from railtwin.plan.insight.wording import counted
+from railtwin.plan.insight.wording import counted, diversion
 from railtwin.plan.model import Plan
 from railtwin.plan.timeline import Row
 
@@ -47,7 +47,7 @@ def _disruptions(plan: Plan) -> Iterator[Event]:
         yield Event(at_s, "late", text, container=plan.stranded[0])
     trips = (plan.journeys[name].trip for name in plan.diverted)
     if first := min(filter(None, trips), key=lambda trip: trip.start_s, default=None):
-        text = f"The ship is too late: the yard takes {counted(len(plan.diverted), 'box')} instead."
+        text = diversion(len(plan.diverted))
         yield Event(first.start_s, "diversion", text, first.unit, first.container)
 
 

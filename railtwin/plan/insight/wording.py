@@ -15,6 +15,10 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 4]}…{text[-3:]}"
 
 
+def diversion(boxes: int) -> str:
+    return f"The ship is too late: the yard takes {counted(boxes, 'box')} instead."
+
+
 def fleet_line(plan: Plan) -> str:
     scenario = plan.scenario
     fleet = f"{counted(scenario.cranes, 'crane')} and {counted(scenario.agvs, 'AGV')}"
