@@ -8,7 +8,6 @@ off screen unless QT_QPA_PLATFORM says otherwise.
 
 import math
 import os
-import statistics
 import tempfile
 import time
 from dataclasses import replace

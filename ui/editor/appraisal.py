@@ -41,11 +41,24 @@ def appraise(layout: Layout, setup: Setup, *, quick: bool = False) -> Appraisal:
     return Appraisal(layout, found.findings, found.terminal, cost, solvable, (*notes, *more))
 
 
+def on_layout(setup: Setup, layout: Layout) -> Setup:
+    """`with_layout`, without making the same load again for each step of a drag."""
+    if _places(layout) == _places(setup.scenario.layout):
+        return with_scenario(setup, layout=layout)
+    return with_layout(setup, layout)
+
+
+def _places(layout: Layout) -> list[tuple[str, object]]:
+    """All that a generated load depends on."""
+    sides = [(each.name, each.properties["serves"]) for each in layout.of_kind("handover")]
+    return [*track_carriages(layout).items(), *sides]
+
+
 def _fit_load(setup: Setup, layout: Layout) -> tuple[Setup, list[str]]:
     """The scenario's own boxes if the layout can take them, or else made-up ones like them."""
     given, notes = setup.scenario, []
     boxes = len(given.containers)
-    fitted = with_layout(setup, layout)
+    fitted = on_layout(setup, layout)
     if not boxes or any(True for _ in load_faults(fitted.scenario.containers, layout)):
         sides = {each.properties["serves"] for each in layout.of_kind("handover")}
         yard = {"yard"} | {

@@ -63,6 +63,7 @@ class Canvas(MapView):
         drawing.selection_changed.connect(self.update)
         drawing.previewed.connect(self.update)
         self.underlay.changed.connect(self.redraw_ground)
+        self.underlay.loaded.connect(self.refit)
         self._show_opened()
 
     def use_tool(self, tool: Tool) -> None:
@@ -86,12 +87,11 @@ class Canvas(MapView):
         self.zoom(max(5 / self.px_per_m, 1))
         self.centre_on(point)
 
-    def fit(self) -> None:
-        super().fit()
-        if len(corners := self.underlay.corners()):
-            layout, room = self.drawing.layout, QRectF(self.rect()).adjusted(8, 8, -8, -28)
-            points = np.vstack([frame(layout), corners])
-            self.set_camera(Camera.fitting(points, view_angle_deg(layout), room))
+    def fitting_camera(self) -> Camera:
+        if not len(corners := self.underlay.corners()):
+            return super().fitting_camera()
+        layout, room = self.drawing.layout, QRectF(self.rect()).adjusted(8, 8, -8, -28)
+        return Camera.fitting(np.vstack([frame(layout), corners]), view_angle_deg(layout), room)
 
     def step_m(self, right: float, down: float) -> XY:
         """A direction on the screen, as a step in the layout of the same length in metres."""
@@ -101,10 +101,18 @@ class Canvas(MapView):
     def paint_under(self, painter: QPainter) -> None:
         self.underlay.paint(painter, self.camera)
 
+    def paint_on_ground(self, painter: QPainter) -> None:
+        # The ground's picture may reach beyond the widget.
+        room = painter.transform().inverted()[0].mapRect(QRectF(painter.viewport()))
+        pen, options = Pen(painter, self.camera, room), self.drawing.options
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if options.snap:
+            overlay.paint_grid(pen, options.grid_m)
+        if "crane_rail" not in options.hidden:
+            overlay.paint_centre_lines(pen, self.drawing.layout.of_kind("crane_rail"))
+
     def paint_over(self, painter: QPainter) -> None:
         pen, drawing = Pen(painter, self.camera, QRectF(self.rect())), self.drawing
-        if drawing.options.snap:
-            overlay.paint_grid(pen, drawing.options.grid_m)
         if drawing.preview:
             overlay.paint_preview(pen, drawing.layout, drawing.preview.layout)
         overlay.paint_outlines(pen, drawing.shown.chosen)

@@ -12,7 +12,7 @@ from railtwin.layout.model import Layout
 from railtwin.scenario.setup import Setup
 
 from ..document import Document
-from ..setups import with_layout
+from .appraisal import on_layout
 from .drawing import Drawing
 
 
@@ -48,7 +48,7 @@ class Link(QObject):
 
     def offer(self, layout: Layout) -> None:
         if not self.parted and layout != self._document.setup.scenario.layout:
-            self._push(with_layout(self.setup, layout))
+            self._push(on_layout(self.setup, layout))
 
     def impose(self, setup: Setup) -> None:
         """Make this the scenario, also if the two had parted."""

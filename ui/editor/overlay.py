@@ -61,6 +61,13 @@ def paint_axes(pen: Pen, pointer: XY | None) -> None:
         pen.painter.drawText(place, corner, text)
 
 
+def paint_centre_lines(pen: Pen, rails: Sequence[Feature]) -> None:
+    """The ground shows a crane's two rails, and the line that is edited runs between them."""
+    pen.use(tint("label"), 1, dashed=True)
+    for rail in rails:
+        pen.shape(rail.geometry)
+
+
 def paint_outlines(pen: Pen, features: Sequence[Feature], opacity: float = 1.0) -> None:
     for feature in features[:_MOST_MARKS]:
         pen.use(tint("accent", opacity), 2, tint("accent", 0.14 * opacity))

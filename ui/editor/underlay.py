@@ -54,6 +54,8 @@ class Underlay(QObject):
     """Follows the drawing, and loads the picture that it names."""
 
     changed = Signal()
+    # The picture that the layout names has been read.
+    loaded = Signal()
     failed = Signal(object)
 
     def __init__(self, drawing: Drawing, parent: QObject) -> None:
@@ -62,7 +64,8 @@ class Underlay(QObject):
         self._picture: SitePicture | None = None
         self._file, self._image = "", QImage()
         self._task = Task(self)
-        self._task.done.connect(self._loaded)
+        self._task.done.connect(self._show)
+        self._task.done.connect(self.loaded)
         self._task.failed.connect(self.failed)
         drawing.opened.connect(self._opened)
         drawing.changed.connect(self._follow)
@@ -73,7 +76,7 @@ class Underlay(QObject):
         """Take a picture that has just been read, ahead of the edit that names it."""
         self._task.cancel()
         self._file = file
-        self._loaded(image)
+        self._show(image)
 
     def corners(self) -> Floats:
         """Empty if no picture is to be seen."""
@@ -109,6 +112,6 @@ class Underlay(QObject):
             self._task.start(lambda *_: read_picture(find_picture(picture.file, layout_path)))
         self.changed.emit()
 
-    def _loaded(self, image: QImage) -> None:
+    def _show(self, image: QImage) -> None:
         self._image = image
         self.changed.emit()

@@ -9,8 +9,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent, QUndoStack
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
+from railtwin.base.arrays import XY
 from railtwin.layout.checks import Finding
-from railtwin.layout.model import Layout
+from railtwin.layout.model import Layout, kind_label
 
 from ..document import Document
 from ..widgets import ask_save_path
@@ -30,7 +31,8 @@ from .panels.properties import PropertiesPanel
 from .panels.travel import TABLES, TravelPanel, write_table
 from .resolver import Resolver
 
-_SIDE_CHARS = 44
+# The side panel is as wide as this text, whatever the font.
+_SIDE_TEXT = "Last delivery    1,000.0 kWh    +1,000.0 kWh "
 
 
 class LayoutWorkspace(Workspace):
@@ -104,14 +106,15 @@ class LayoutWorkspace(Workspace):
             reason = appraisal.notes[-1] if appraisal.notes else "Mend the errors under Checks."
             self.status.emit(f"This layout cannot be solved yet. {reason}")
             return
-        outcome = self.resolver.edited
+        document, plan = self.document, self.resolver.edited and self.resolver.edited.plan
         self.link.impose(setup)
-        if outcome and outcome.plan and outcome.plan is not self.document.plan:
-            self.document.show_plan(outcome.plan, "Solve Layout")
+        document.workspace_requested.emit("replay")
+        if not plan:
+            document.optimise()
         else:
-            self.document.workspace_requested.emit("replay")
-            if not (outcome and outcome.plan):
-                self.document.optimise()
+            if plan is not document.plan:
+                document.show_plan(plan, "Solve Layout")
+            document.optimised.emit(plan)
         if appraisal.notes:
             self.status.emit(" ".join(appraisal.notes))
 
@@ -134,7 +137,8 @@ class LayoutWorkspace(Workspace):
         self.resolver.set_active(False)
 
     def _arrange(self) -> None:
-        middle = QSplitter(Qt.Orientation.Vertical, objectName="table", childrenCollapsible=False)
+        middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        middle.setObjectName("table")
         middle.addWidget(_column(self.canvas, rule(), HintLine(self.canvas)))
         middle.addWidget(self.travel)
         middle.setStretchFactor(0, 1)
@@ -142,15 +146,17 @@ class LayoutWorkspace(Workspace):
 
         self._tabs.addTab(self.properties, "Properties")
         self._tabs.addTab(self.layers, "Layers")
-        lower = QSplitter(Qt.Orientation.Vertical, objectName="checks", childrenCollapsible=False)
+        lower = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        lower.setObjectName("checks")
         lower.addWidget(self._tabs)
         lower.addWidget(self.checks)
         lower.setSizes([5500, 4500])
         side = _column(self.cost, rule(), lower)
-        side.setFixedWidth(self.fontMetrics().averageCharWidth() * _SIDE_CHARS)
+        side.setFixedWidth(max(self.fontMetrics().horizontalAdvance(_SIDE_TEXT), 270))
 
         body = QWidget()
-        row = QHBoxLayout(body, spacing=0)
+        row = QHBoxLayout(body)
+        row.setSpacing(0)
         row.setContentsMargins(0, 0, 0, 0)
         for widget in (ToolPalette(self.commands), rule(upright=True), middle):
             row.addWidget(widget, widget is middle)
@@ -166,17 +172,21 @@ class LayoutWorkspace(Workspace):
         self.canvas.show_cost(drag_note(self.assessor))
 
     def _go_to(self, finding: Finding) -> None:
-        if not self.assessor.settled:
-            return
-        features = self.drawing.layout.features
-        self.drawing.open_layers({features[index].kind for index in finding.features[:1]})
+        """Show the place, or take up the tool for a part that is missing."""
+        layout = self.drawing.layout
         if finding.point:
+            # The indices are those of the layout that was checked.
+            culprits = finding.features[:1] if self.assessor.settled else ()
+            self.drawing.open_layers({layout.features[index].kind for index in culprits})
             self.canvas.use_tool(self.canvas.select_tool)
-            self.drawing.select(finding.features[:1])
+            self.drawing.select(culprits)
             self.canvas.reveal(finding.point)
-        self.status.emit(finding.remedy)
+            return
+        for kind, tool in self.commands.draw.items():
+            if not layout.of_kind(kind) and f"no {kind_label(kind)}" in finding.message:
+                tool.trigger()
 
-    def _show_route(self, start: tuple[float, float], end: tuple[float, float]) -> None:
+    def _show_route(self, start: XY, end: XY) -> None:
         tool = self.commands.route_tool
         self.canvas.use_tool(tool)
         tool.reset()
@@ -203,7 +213,8 @@ def _column(*widgets: QWidget) -> QFrame:
     """The widgets one above the other. Room to spare goes to those that can use it."""
     frame = QFrame()
     frame.setProperty("role", "panel")
-    column = QVBoxLayout(frame, spacing=0)
+    column = QVBoxLayout(frame)
+    column.setSpacing(0)
     column.setContentsMargins(0, 0, 0, 0)
     for widget in widgets:
         column.addWidget(widget, type(widget) in (Canvas, QSplitter, QWidget))

@@ -9,14 +9,14 @@ import shapely
 from railtwin.layout.edits.draft import Draft, free_name, new_feature
 from railtwin.layout.edits.joints import Joints
 from railtwin.layout.edits.vertices import vertices, with_vertices
-from railtwin.layout.model import Feature, Layout
+from railtwin.layout.model import Feature, Kind, Layout
 from railtwin.layout.network import JOIN_M
 
 # The property that marks a lane as laid by the editor, and so as the editor's to lay anew.
 ACCESS = "access"
 # A hand-over belongs to the nearest block or quay within this distance.
 _BELONGS_M = 50.0
-_AREA_OF = {"yard": "yard_block", "ship": "quay"}
+_AREA_OF: dict[str, Kind] = {"yard": "yard_block", "ship": "quay"}
 
 
 def companions(layout: Layout, indices: Collection[int]) -> set[int]:

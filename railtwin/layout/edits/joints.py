@@ -71,6 +71,8 @@ class Joints:
         bent = {index for index in changes if index in self._points}
         points = self._points | {index: vertices(changes[index].geometry) for index in bent}
         for _ in range(_ROUNDS):
+            if not bent:
+                break
             moves: dict[Vertex, Floats] = {}
             for joint in self._joints:
                 if bent.intersection(joint.hosts) or any(i in bent for i, _ in joint.members):

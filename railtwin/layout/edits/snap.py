@@ -52,9 +52,8 @@ class Picker:
 
     def __init__(self, layout: Layout, ignored: Collection[Kind] = ()) -> None:
         self._features = layout.features
-        self._tree = shapely.STRtree(
-            [None if each.kind in ignored else each.geometry for each in layout.features]  # type: ignore[misc]
-        )
+        shapes = [None if each.kind in ignored else each.geometry for each in layout.features]
+        self._tree = shapely.STRtree(np.array(shapes, dtype=object))
 
     def at(self, point: XY, reach_m: float) -> list[int]:
         """All that is here, the likeliest first: points, lines, small areas, and backdrop last."""

@@ -65,4 +65,4 @@ def is_degenerate(feature: Feature) -> bool:
 
 
 def _tidy(points: Floats) -> Floats:
-    return np.asarray(points, dtype=float).round(_DECIMALS) + 0.0  # Adding 0 turns -0.0 into 0.0.
+    return np.asarray(np.round(points, _DECIMALS) + 0.0)  # Adding 0 turns -0.0 into 0.0.

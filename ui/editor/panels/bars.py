@@ -46,7 +46,9 @@ class TopBar(QWidget):
     def __init__(self, do: "Commands", drawing: Drawing) -> None:
         super().__init__()
         self._drawing = drawing
-        self.grid = QComboBox(objectName="grid", accessibleName="Grid")
+        self.grid = QComboBox()
+        self.grid.setObjectName("grid")
+        self.grid.setAccessibleName("Grid")
         self.grid.setToolTip("The grid, which is also the step of the arrow keys")
         self.grid.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for grid_m in _GRIDS_M:
@@ -60,7 +62,8 @@ class TopBar(QWidget):
         files = (do.new, do.template, do.open, do.save, do.importing, do.exports)
         self._captioned = [_button(each) for each in (*files, do.snap, do.joined)]
         *on_files, snap, joined = self._captioned
-        row = QHBoxLayout(self, spacing=2)
+        row = QHBoxLayout(self)
+        row.setSpacing(2)
         row.setContentsMargins(6, 4, 8, 4)
         for group in (
             on_files,
@@ -107,7 +110,8 @@ class ToolPalette(QFrame):
     def __init__(self, do: "Commands") -> None:
         super().__init__()
         self.setProperty("role", "panel")
-        column = QVBoxLayout(self, spacing=1)
+        column = QVBoxLayout(self)
+        column.setSpacing(1)
         column.setContentsMargins(6, 6, 6, 6)
         groups: dict[str, list[QAction | QMenu]] = {
             "": [do.select],

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
+from railtwin.base.errors import counted
 from railtwin.layout.checks import Finding
 
 from ...theme import icon
@@ -22,7 +23,10 @@ class ChecksPanel(QWidget):
         self._hint = label(role="hint", wrap=True)
         self._hint.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._hint.setText("Lanes, routes, overlaps and names are checked after every edit.")
-        self.list = QListWidget(wordWrap=True, spacing=2, iconSize=QSize(16, 16))
+        self.list = QListWidget()
+        self.list.setWordWrap(True)
+        self.list.setSpacing(2)
+        self.list.setIconSize(QSize(16, 16))
         self.list.setAccessibleName("Checks")
         self.list.setStyleSheet("QListWidget { border: none; }")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -33,7 +37,8 @@ class ChecksPanel(QWidget):
         self.list.itemActivated.connect(self._choose)
         self.summary.setContentsMargins(12, 0, 12, 0)
         self._hint.setContentsMargins(12, 0, 12, 0)
-        column = QVBoxLayout(self, spacing=4)
+        column = QVBoxLayout(self)
+        column.setSpacing(4)
         column.setContentsMargins(0, 8, 0, 0)
         column.addWidget(self.summary)
         column.addWidget(self._hint, 1)
@@ -45,7 +50,7 @@ class ChecksPanel(QWidget):
         findings = self._assessor.shown.findings
         errors = sum(each.severity == "error" for each in findings)
         counts = ((errors, "error"), (len(findings) - errors, "warning"))
-        told = [f"{n} {word}{'s' * (n != 1)}" for n, word in counts if n]
+        told = [counted(n, word) for n, word in counts if n]
         role: Role = "error" if errors else "warning" if findings else "good"
         if not findings and not self._assessor.shown.terminal:
             told, role = ["under way…"], "hint"

@@ -59,7 +59,9 @@ class CostPanel(QWidget):
         self._assessor, self._resolver = assessor, resolver
         self.headline, self.caption = label(role="figure"), label(role="hint")
         self.note = label(role="warning", wrap=True)
-        grid = QGridLayout(self, verticalSpacing=2, horizontalSpacing=8)
+        grid = QGridLayout(self)
+        grid.setVerticalSpacing(2)
+        grid.setHorizontalSpacing(8)
         grid.setContentsMargins(12, 8, 12, 8)
         grid.setColumnStretch(0, 1)
         grid.setColumnMinimumWidth(2, self.fontMetrics().horizontalAdvance("+000.0 kWh"))

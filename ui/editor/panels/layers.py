@@ -44,7 +44,9 @@ class LayersPanel(QScrollArea):
         self.shown: dict[Layer, QCheckBox] = {}
         self.locked: dict[Layer, QCheckBox] = {}
         self._counts: dict[Layer, QLabel] = {}
-        grid = QGridLayout(panel_content(self), verticalSpacing=5, horizontalSpacing=14)
+        grid = QGridLayout(panel_content(self))
+        grid.setVerticalSpacing(5)
+        grid.setHorizontalSpacing(14)
         grid.setContentsMargins(12, 8, 12, 8)
         grid.setColumnStretch(0, 1)
         for column, title in enumerate(("Show", "Lock"), 2):
@@ -56,7 +58,8 @@ class LayersPanel(QScrollArea):
             switches = [("Show", "hidden", self.shown), ("Lock", "locked", self.locked)]
             # The picture moves only with a tool of its own, so there is nothing to lock.
             for column, (verb, option, boxes) in enumerate(switches[: 1 + (layer != "picture")], 2):
-                boxes[layer] = QCheckBox(accessibleName=f"{verb} {title}")
+                boxes[layer] = QCheckBox()
+                boxes[layer].setAccessibleName(f"{verb} {title}")
                 boxes[layer].clicked.connect(partial(self._switch, option, layer))
                 grid.addWidget(boxes[layer], row, column, Qt.AlignmentFlag.AlignCenter)
         grid.setRowStretch(grid.rowCount(), 1)

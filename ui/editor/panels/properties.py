@@ -4,6 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -30,6 +31,12 @@ Editor = QLineEdit | QComboBox | QCheckBox
 _PAIRS = {"y": "x", "Start y": "Start x", "Centre y": "Centre x", "Vertex y": "Vertex x"}
 
 
+class _Choice(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """The wheel scrolls the panel, and must not turn a lane into a track on its way."""
+        event.ignore()
+
+
 class PropertiesPanel(QScrollArea):
     # Enter was pressed on a value that could be taken.
     finished = Signal()
@@ -42,14 +49,16 @@ class PropertiesPanel(QScrollArea):
         self._heading, self.message = label(role="heading"), label(role="error", wrap=True)
         self._hint = label("Click a feature on the map to see its properties.", "hint", wrap=True)
         self._form = QWidget()
-        top = QHBoxLayout(spacing=0)
+        top = QHBoxLayout()
+        top.setSpacing(0)
         top.addWidget(self._heading, 1)
         actions = (do.reverse, do.turn_left, do.turn_right, do.duplicate, do.delete)
         self._buttons = [tool_button(each) for each in actions]
         for button in self._buttons:
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             top.addWidget(button)
-        self._column = QVBoxLayout(panel_content(self), spacing=4)
+        self._column = QVBoxLayout(panel_content(self))
+        self._column.setSpacing(4)
         self._column.setContentsMargins(12, 6, 12, 6)
         self._column.addLayout(top)
         for widget in (self.message, self._form, self._hint):
@@ -85,10 +94,13 @@ class PropertiesPanel(QScrollArea):
         self._complain("")
 
     def _build(self) -> None:
+        focused = next((title for title, each in self.editors.items() if each.hasFocus()), "")
         old, self.editors, self._form = self._form, {}, QWidget()
-        grid = QGridLayout(self._form, verticalSpacing=4, horizontalSpacing=6)
+        grid = QGridLayout(self._form)
+        grid.setVerticalSpacing(4)
+        grid.setHorizontalSpacing(6)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("Each carriage"))
+        grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("Centre x, y"))
         for title, each in self._fields.items():
             editor = self.editors[title] = self._editor(each)
             editor.setAccessibleName(title)
@@ -101,13 +113,16 @@ class PropertiesPanel(QScrollArea):
             if each.unit:
                 grid.addWidget(label(each.unit, "hint"), row, 3)
         self._column.replaceWidget(old, self._form)
+        self._form.show()
+        if focused in self.editors:
+            self.editors[focused].setFocus()
         old.hide()
         old.deleteLater()
 
     def _editor(self, field: Field) -> Editor:
         title = field.title
         if field.choices:
-            box = QComboBox(placeholderText="Mixed")
+            box = _Choice(placeholderText="Mixed")
             box.activated.connect(partial(self._take_choice, title))
             return box
         if isinstance(field.value, bool):

@@ -73,26 +73,29 @@ class TravelPanel(QFrame):
         self._terminal: Terminal | None = None
         self._whole: TravelTable | None = None
         self._model = _Model(self)
-        self.ends = [QComboBox(accessibleName=name) for name in ("From", "To")]
+        self.ends = [QComboBox(), QComboBox()]
         self._hint = label(role="hint")
         self._hint.setMinimumWidth(1)
         self.view = self._make_view()
         self.setFocusProxy(self.view)
 
-        top = QHBoxLayout(spacing=6)
+        top = QHBoxLayout()
+        top.setSpacing(6)
         top.setContentsMargins(10, 4, 6, 4)
         top.addWidget(label("Travel times", "heading"))
-        for box in self.ends:
+        for box, name in zip(self.ends, ("From", "To"), strict=True):
+            box.setAccessibleName(name)
             box.setMinimumContentsLength(9)
             box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.activated.connect(self._filter)
-            top.addWidget(label(f"  {box.accessibleName()}"))
+            top.addWidget(label(f"  {name}"))
             top.addWidget(box)
         top.addWidget(self._hint, 1)
         export = action(self, "Export…", self.export_wanted.emit, icon="export")
         top.addWidget(tool_button(export, text=True))
         top.addWidget(tool_button(action(self, "Close", self.close_wanted.emit, icon="close")))
-        column = QVBoxLayout(self, spacing=0)
+        column = QVBoxLayout(self)
+        column.setSpacing(0)
         column.setContentsMargins(0, 0, 0, 0)
         column.addLayout(top)
         column.addWidget(self.view)
@@ -109,7 +112,9 @@ class TravelPanel(QFrame):
         self._refresh()
 
     def _make_view(self) -> QTableView:
-        view = QTableView(showGrid=False, alternatingRowColors=True, tabKeyNavigation=False)
+        view = QTableView(showGrid=False)
+        view.setAlternatingRowColors(True)
+        view.setTabKeyNavigation(False)
         view.setModel(self._model)
         view.setSelectionBehavior(view.SelectionBehavior.SelectRows)
         view.setSelectionMode(view.SelectionMode.SingleSelection)

@@ -1,0 +1,125 @@
+import pytest
+from PySide6.QtWidgets import QMessageBox
+
+from railtwin.layout.templates import template
+from railtwin.scenario.containers import Container
+from railtwin.scenario.validate import validate
+from railtwin_ui.editor.appraisal import appraise
+from railtwin_ui.setups import with_fixed_load, with_scenario
+from tests.ui import gestures
+from tests.ui.samples import optimise, small_setup
+
+BLOCK_2, FURTHER = (140, -100), (140, -200)
+
+
+@pytest.fixture
+def document(document):
+    """Ten boxes for Y2, so that moving it by 100 m makes every trip 100 m longer."""
+    boxes = [Container(f"BOX{i}", "T1", 4 * i, "Y2") for i in range(1, 11)]
+    document.open(with_fixed_load(document.setup, boxes))
+    return document
+
+
+def test_a_drag_shows_the_estimate_and_its_end_the_true_change(planned, designer, qtbot):
+    cost, before = designer.page.cost, planned.plan
+    designer.hold(BLOCK_2, FURTHER)
+    qtbot.waitUntil(lambda: bool(designer.canvas.cost_note))
+    # Ten times 100 m: at 210 m/min and 21 kW, and back at 350 m/min and 14 kW.
+    assert designer.canvas.cost_note.startswith("About +2.")
+    assert cost.estimated[0].change.text() == "+100.0 m"
+    assert cost.solved[0].value.text() == "–"
+    assert not planned.stale
+
+    designer.let_go(FURTHER)
+    saved, edited = designer.solved()
+    assert saved.plan is before
+    change_kwh = round(edited.plan.energy_kwh, 1) - round(before.energy_kwh, 1)
+    assert change_kwh == pytest.approx(2.33, abs=0.4)
+    assert cost.headline.text() == f"+{change_kwh:.1f} kWh"
+    assert cost.solved[2].change.text().startswith("+")
+    assert optimise(planned, qtbot).energy_kwh == edited.plan.energy_kwh
+
+
+def test_an_edit_makes_the_plan_stale_until_it_is_undone(planned, designer):
+    designer.drag(BLOCK_2, FURTHER)
+    designer.findings()
+    designer.key("Up")
+    designer.findings()
+    assert planned.stale and "out of date" in designer.page.notice.text.text()
+    assert planned.undo_stack.count() == 1
+    designer.key("Ctrl+Z", "Ctrl+Z")
+    designer.findings()
+    assert not planned.stale and not designer.page.notice.isVisible()
+    assert not designer.window.isWindowModified()
+
+
+def test_the_background_plan_is_the_one_that_is_replayed(designer, document):
+    designer.drag(BLOCK_2, FURTHER)
+    _, edited = designer.solved()
+    designer.key("Ctrl+R")
+    assert document.plan is edited.plan and not document.stale and not document.busy
+    assert designer.window.pages.current.playhead.playing
+
+
+def test_saving_makes_the_edited_layout_the_one_to_compare_with(designer, choose_file, tmp_path):
+    designer.drag(BLOCK_2, FURTHER)
+    designer.findings()
+    choose_file(tmp_path / "far.geojson")
+    designer.key("Ctrl+S")
+    designer.drag(FURTHER, (140, -170))
+    designer.findings()
+    assert designer.page.cost.estimated[0].change.text() == "−30.0 m"
+    assert designer.window.document.setup.sources.layout == tmp_path / "far.geojson"
+
+
+def test_moving_a_block_that_gets_no_box_is_explained(designer):
+    designer.drag((60, -100), (60, -150))
+    designer.findings()
+    assert designer.page.cost.note.text() == "This scenario sends no box to Y1."
+
+
+def test_a_broken_layout_has_no_cost_and_stays_out_of_the_scenario(designer, document):
+    setup = document.setup
+    designer.click(designer.points("Parking")[0])
+    designer.key("Del")
+    assert "no parking" in designer.findings()[0]
+    assert designer.page.cost.headline.text() == "No cost yet"
+    assert document.setup is setup
+
+
+def test_the_editor_follows_the_scenario_but_never_drops_edits(designer, document):
+    document.set_layout(template(tracks=2))
+    assert designer.drawing.layout == template(tracks=2)
+    designer.drag(BLOCK_2, FURTHER)
+    designer.findings()
+    edited = designer.drawing.layout
+    document.set_layout(template(tracks=4))
+    designer.key("Up", "Down")
+    designer.findings()
+    assert designer.drawing.layout == edited
+    assert document.setup.scenario.layout == template(tracks=4)
+    gestures.answer(QMessageBox.StandardButton.Discard)
+    designer.button("Edit the Scenario's Layout")
+    assert designer.drawing.layout == template(tracks=4)
+
+
+def test_boxes_that_a_small_layout_dropped_come_back(designer, document):
+    document.open(small_setup(120))
+    designer.drawing.open(template(tracks=1))
+    assert len(document.setup.scenario.containers) == 40
+    assert "only 40 of the 120" in designer.page.cost.note.text()
+    designer.drawing.open(template(tracks=4))
+    assert len(document.setup.scenario.containers) == 120
+
+
+def test_a_manifest_and_a_fleet_that_do_not_fit_give_way_with_a_note(document):
+    setup = with_scenario(document.setup, cranes=9)
+    found = appraise(template(tracks=2, carriages=6), setup)
+    validate(found.setup.scenario)
+    assert "made-up" in found.notes[0] and "of the 9 cranes" in found.notes[1]
+    assert {found.setup.scenario.side(box) for box in found.setup.scenario.containers} == {"yard"}
+
+
+def test_a_scenario_that_no_layout_can_mend_is_not_solved(document):
+    found = appraise(template(), with_scenario(document.setup, agvs=0))
+    assert found.setup is None and "no AGV" in found.notes[-1]
