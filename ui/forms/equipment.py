@@ -99,7 +99,7 @@ class EquipmentDialog(Form):
         self.sets.setAccessibleName("Set")
         self.body.addLayout(top)
         self.body.addSpacing(6)
-        self.body.addLayout(self._laid_out(), 1)
+        self.end_with(self._laid_out())
 
         for field in (*self.fields.values(), self.currency):
             field.textEdited.connect(self._check)
@@ -108,12 +108,15 @@ class EquipmentDialog(Form):
         self._delete.clicked.connect(self._delete_set)
         self._export.clicked.connect(self._export_set)
         self._show(equipment)
+        self.sets.setFocus()
 
     def equipment(self) -> Equipment:
         return self._equipment
 
-    def _laid_out(self) -> QHBoxLayout:
-        columns = QHBoxLayout()
+    def _laid_out(self) -> QWidget:
+        content = QWidget()
+        columns = QHBoxLayout(content)
+        columns.setContentsMargins(0, 0, 0, 0)
         columns.setSpacing(20)
         grids = [field_grid(), field_grid()]
         grid = grids[0]
@@ -128,7 +131,7 @@ class EquipmentDialog(Form):
             grid.setHorizontalSpacing(8)
             grid.setRowStretch(grid.rowCount(), 1)
             columns.addLayout(grid)
-        return columns
+        return content
 
     def _show(self, equipment: Equipment) -> None:
         self._base = equipment

@@ -6,7 +6,6 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
-    QFrame,
     QGridLayout,
     QHBoxLayout,
     QLabel,
@@ -21,6 +20,8 @@ from ..widgets import Role, label, set_role
 
 # How many rows a table looks at to fit its columns.
 _ROWS_MEASURED = 60
+# Room for the margins and a scroll bar.
+_SPARE_PX = 44
 
 
 class Form(QDialog):
@@ -44,6 +45,16 @@ class Form(QDialog):
 
     def resize_within_screen(self, width_px: int, height_px: int) -> None:
         self.resize(QSize(width_px, height_px).boundedTo(self.screen().availableSize() * 0.9))
+
+    def end_with(self, content: QWidget) -> None:
+        """Put `content` last in the body, and grow to show it. On a small screen it scrolls."""
+        around_px = self.sizeHint().height()
+        area = QScrollArea(widgetResizable=True)
+        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        area.setWidget(content)
+        self.body.addWidget(area, 1)
+        wanted = content.sizeHint() + QSize(_SPARE_PX, around_px + _SPARE_PX // 2)
+        self.resize_within_screen(wanted.width(), wanted.height())
 
     def say(self, text: str, role: Role = "hint", *, ready: bool = True) -> None:
         self.status.setText(text)
@@ -89,14 +100,6 @@ def add_row(grid: QGridLayout, name: str, *widgets: QWidget) -> None:
     row = grid.rowCount()
     for column, widget in enumerate((label(name), *widgets)):
         grid.addWidget(widget, row, column)
-
-
-def scrolling(content: QWidget) -> QScrollArea:
-    area = QScrollArea(widgetResizable=True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    area.setWidget(content)
-    return area
 
 
 def row_table(name: str) -> QTableView:

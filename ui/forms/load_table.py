@@ -30,6 +30,10 @@ from .cells import Cells, Index, Shown
 Load = tuple[Container, ...]
 # The fields of a container that can be edited, in the order of their columns.
 EDITED = ("name", "track", "carriage", "length_ft", "destination")
+_EDIT = Qt.ItemDataRole.EditRole
+# Worked out once, since a view asks for the flags of every selected cell on each repaint.
+_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 _TITLES = ("Container", "Track", "Carriage", "Length, ft", "Destination", "Remarks")
 
 
@@ -74,17 +78,16 @@ class LoadTable(Cells):
         self._push("Change", tuple(boxes))
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        editable = index.column() < len(EDITED)
-        return super().flags(index) | (Qt.ItemFlag.ItemIsEditable if editable else Qt.ItemFlag(0))
+        return _EDITABLE if index.column() < len(EDITED) else _FIXED
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if role != Qt.ItemDataRole.EditRole:
+        if role != _EDIT:
             return super().data(index, role)
         if index.column() < len(EDITED):
             return getattr(self.boxes[index.row()], EDITED[index.column()])
         return self._text(index)
 
-    def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+    def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
         field = EDITED[index.column()]
         if field == "name":
             value = container_name(value.strip())
@@ -143,14 +146,14 @@ class LoadEditors(QStyledItemDelegate):
         if field not in self._offers:
             return super().createEditor(parent, option, index)
         choice = QComboBox(parent)
-        for offer in dict.fromkeys([*self._offers[field], index.data(Qt.ItemDataRole.EditRole)]):
+        for offer in dict.fromkeys([*self._offers[field], index.data(_EDIT)]):
             choice.addItem(str(offer), offer)
         choice.activated.connect(self._chosen)
         return choice
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
         if isinstance(editor, QComboBox):
-            editor.setCurrentIndex(editor.findData(index.data(Qt.ItemDataRole.EditRole)))
+            editor.setCurrentIndex(editor.findData(index.data(_EDIT)))
         else:
             super().setEditorData(editor, index)
 

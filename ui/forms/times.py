@@ -3,7 +3,6 @@
 from contextlib import suppress
 from datetime import time
 
-from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from railtwin.base.errors import InputError
@@ -14,7 +13,7 @@ from railtwin.scenario.times import Times, Train
 from railtwin.scenario.validate import times_faults
 
 from ..widgets import label, set_role
-from .frame import Form, add_heading, add_row, field_grid, scrolling
+from .frame import Form, add_heading, add_row, field_grid
 
 _HOW = "Type minutes from the start (45), or a clock time."
 _FIELD_CHARS = 17
@@ -64,10 +63,7 @@ class TimesDialog(Form):
         self._fields = [self.ship_arrival, self.cutoff, self.divert_after, self.deadline]
         self._fields += [field for pair in self.trains.values() for field in pair]
 
-        content = self._laid_out()
-        self.body.addWidget(scrolling(content))
-        wanted = content.sizeHint() + QSize(50, self.footer.sizeHint().height() + 50)
-        self.resize_within_screen(wanted.width(), wanted.height())
+        self.end_with(self._laid_out())
         for field in (self.shift_start, *self._fields):
             field.textEdited.connect(self._check)
         self.shift_start.editingFinished.connect(self._follow_start)

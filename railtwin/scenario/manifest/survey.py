@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from railtwin.base.errors import Fault, quoted, suggest
+from railtwin.base.errors import Fault, counted, quoted, suggest
 from railtwin.base.limits import MAX_CONTAINERS
 from railtwin.layout.model import Layout
 from railtwin.scenario.containers import Container, track_carriages
@@ -77,7 +77,7 @@ def survey_tables(tables: Sequence[Table], layout: Layout, choices: Choices) -> 
     if odd := [
         (e.place, e.box.name) for e in boxes if e.box and e.box.name and not is_code(e.box.name)
     ]:
-        more = f", nor are {len(odd) - 1} more" if odd[1:] else ""
+        more = f" (like {counted(len(odd) - 1, 'other name')})" if odd[1:] else ""
         cause = f"{quoted(odd[0][1])} is not an ISO 6346 or ILU code{more}."
         manifest.file_warnings.append(Fault(cause, "It is used as it stands.", odd[0][0]))
     if manifest.encoding and not choices.encoding:
