@@ -124,11 +124,14 @@ _runs: set[_Run] = set()
 
 def join_all(timeout_s: float = 60) -> bool:
     """Cancel every job and wait for its thread. False if one is still going after the timeout."""
-    runs, deadline = list(_runs), time.monotonic() + timeout_s
-    for run in runs:
-        run.stop.set()
-        if run._wanted():
-            run.task.cancel()
+    deadline, runs = time.monotonic() + timeout_s, set[_Run]()
+    # Whatever hears that one job has ended may start another.
+    while newer := _runs - runs:
+        runs |= newer
+        for run in newer:
+            run.stop.set()
+            if run._wanted():
+                run.task.cancel()
     for run in runs:
         run.thread.join(max(deadline - time.monotonic(), 0))
     return not any(run.thread.is_alive() for run in runs)

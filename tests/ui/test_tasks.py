@@ -44,6 +44,15 @@ def test_a_new_job_silences_the_last(qtbot):
     assert heard == ["second"]
 
 
+def test_joining_also_ends_a_job_that_the_cancelling_starts():
+    first, second = Task(), Task()
+    first.start(until_stopped)
+    first.running_changed.connect(lambda: second.start(until_stopped))
+    assert join_all()
+    assert not second.running
+    assert not any(thread.name == "task" for thread in threading.enumerate())
+
+
 def test_a_failure_that_nobody_hears_is_raised(qtbot):
     task = Task()
     with qtbot.captureExceptions() as raised:

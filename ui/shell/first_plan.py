@@ -30,7 +30,10 @@ class FirstPlan(QObject):
 
     def start(self, path: Path | None) -> None:
         last = self._window.settings.last_file
-        if self._window.recovery.offer() or not (path or last):
+        recovered = self._window.recovery.offer()
+        if recovered and path:
+            self._window.status.say(f"Your work is back, in place of {path.name}.")
+        if recovered or not (path or last):
             self._carry_on()
             return
         self._path, self._asked_for = path or Path(last), path is not None

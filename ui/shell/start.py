@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import multiprocessing
 import os
 from argparse import Namespace
 
@@ -34,6 +35,8 @@ def run_window(options: Namespace) -> int:
     window.shut_down()
     if not join_all(0):
         # Python's own exit would pull the libraries from under the thread that is still running.
+        for child in multiprocessing.active_children():
+            child.terminate()
         logging.shutdown()
         os._exit(0)
     window.deleteLater()
