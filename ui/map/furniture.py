@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPolygonF
@@ -32,7 +33,14 @@ def small_font(font: QFont) -> QFont:
 
 def key_height_px(font: QFont, width_px: float, legend: Legend) -> float:
     """How much of the map's foot the key covers at most, at any scale."""
-    entries = [("", "000 m", float(_LONGEST_BAR_PX)), *((*each, _SWATCH_PX) for each in legend)]
+    return _key_height_px(font.toString(), width_px, tuple(legend))
+
+
+@lru_cache(maxsize=16)
+def _key_height_px(font_name: str, width_px: float, legend: Legend) -> float:
+    font = QFont()
+    font.fromString(font_name)
+    entries = [("", "0.05 m", float(_LONGEST_BAR_PX)), *((*each, _SWATCH_PX) for each in legend)]
     return _lay_out(QFontMetrics(small_font(font)), width_px, entries)[1].height() + PAD_PX / 2
 
 

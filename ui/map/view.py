@@ -1,9 +1,10 @@
 """The map as a widget: the ground, kept as a picture, with zoom, pan and fit."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QMouseEvent,
@@ -23,7 +24,8 @@ from railtwin.layout.shapes import Shape
 
 from ..theme import theme
 from .camera import Camera
-from .furniture import Legend, paint_hint, paint_key
+from .decals import Decals
+from .furniture import Legend, key_height_px, paint_hint, paint_key
 from .ground import Ground
 
 ZOOM_STEP = 1.25
@@ -57,6 +59,7 @@ class MapView(QWidget):
         self._layout = Layout()
         self._ground = Ground()
         self._legend: Legend = ()
+        self._key = Decals()
         self._hint = ""
         self._fitted = True
         self._picture: tuple[QPixmap, Camera] | None = None
@@ -83,7 +86,7 @@ class MapView(QWidget):
         self.redraw_ground()
 
     def set_legend(self, legend: Legend) -> None:
-        self._legend = legend
+        self._legend = tuple(legend)
         self.update()
 
     @property
@@ -161,9 +164,18 @@ class MapView(QWidget):
             painter.save()
             self.paint_over(painter)
             painter.restore()
-            paint_key(painter, room, palette, self.px_per_m, self._legend)
+            key = (palette.name, self.px_per_m, self.font().key(), *self._legend)
+            self._key.paint(painter, self._foot(), key, self._paint_key)
             if self._hint:
                 paint_hint(painter, room, palette, self._hint)
+
+    def _foot(self) -> QRect:
+        """The strip that has the scale bar and the legend."""
+        height_px = key_height_px(self.font(), self.width(), self._legend)
+        return self.rect().adjusted(0, self.height() - math.ceil(height_px), 0, 0)
+
+    def _paint_key(self, painter: QPainter) -> None:
+        paint_key(painter, QRectF(self.rect()), theme().palette, self.px_per_m, self._legend)
 
     def _ground_picture(self) -> tuple[QPointF, QPixmap]:
         """A picture of the ground that covers the widget, and where its corner goes."""

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
+from ..widgets import packed
 from .charts.cranes import CraneChart
 from .charts.gantt import GanttChart
 from .charts.power import EnergyChart
@@ -28,27 +29,27 @@ class Board(QWidget):
         self.figures, self.events = FigureList(stage), EventList(stage)
         self.inspector = Inspector(stage, commands.follow)
         self.tabs = QTabWidget()
+        # On a low screen the lists give way, as they scroll.
+        self.tabs.setMinimumHeight(60)
         self.tabs.addTab(self.figures, "Figures")
         self.tabs.addTab(self.events, "Events")
         self.tabs.addTab(self.inspector, "Inspect")
 
-        self._strip = QSplitter(objectName="charts", childrenCollapsible=False)
+        self._strip = _splitter(Qt.Orientation.Horizontal, "charts")
         for chart in self.charts:
             self._strip.addWidget(chart)
         self._strip.setSizes([1200, 1000, 1000])
-        upright = QSplitter(Qt.Orientation.Vertical, objectName="map", childrenCollapsible=False)
+        upright = _splitter(Qt.Orientation.Vertical, "map")
         upright.addWidget(self.map)
         upright.addWidget(self._strip)
         upright.setSizes([7400, 2600])
 
         self._side = QFrame()
         self._side.setProperty("role", "panel")
-        column = QVBoxLayout(self._side, spacing=0)
-        column.setContentsMargins(0, 0, 0, 0)
+        column = packed(QVBoxLayout(self._side))
         column.addWidget(self.meter)
         column.addWidget(self.tabs, 1)
-        row = QHBoxLayout(self, spacing=0)
-        row.setContentsMargins(0, 0, 0, 0)
+        row = packed(QHBoxLayout(self))
         row.addWidget(upright, 1)
         row.addWidget(Rule(upright=True))
         row.addWidget(self._side)
@@ -74,3 +75,11 @@ class Board(QWidget):
     def _size_side(self) -> None:
         least_px = self.meter.dial.sizeHint().width()
         self._side.setFixedWidth(round(min(max(0.2 * self.width(), least_px), 1.25 * least_px)))
+
+
+def _splitter(orientation: Qt.Orientation, name: str) -> QSplitter:
+    """The window remembers its divider by this name."""
+    made = QSplitter(orientation)
+    made.setObjectName(name)
+    made.setChildrenCollapsible(False)
+    return made

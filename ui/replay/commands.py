@@ -67,15 +67,17 @@ class Commands:
         ]
 
         tip = "A ship or train is late, or a machine drops out: plan the rest anew"
-        self.replan = make("&Re-plan…", page.ask_replan, "Ctrl+R", icon="replan", tip=tip)
+        self.replan = make("&Re-plan…", page.what_if.ask_replan, "Ctrl+R", icon="replan", tip=tip)
         tip = "Keep this plan, to compare it with later ones"
-        self.keep = make("&Keep", page.keep_plan, "Ctrl+K", icon="keep", tip=tip)
+        self.keep = make("&Keep", page.what_if.keep_plan, "Ctrl+K", icon="keep", tip=tip)
         tip = "Show two plans side by side"
         self.compare = make(
             "&Compare", page.set_comparing, "Ctrl+D", icon="compare", tip=tip, checked=False
         )
         tip = "Compare this plan with what the hand rule would do"
-        self.rule = make("&Hand Rule", page.compare_with_rule, "Ctrl+H", icon="rule", tip=tip)
+        self.rule = make(
+            "&Hand Rule", page.what_if.compare_with_rule, "Ctrl+H", icon="rule", tip=tip
+        )
         playhead.playing_changed.connect(self._show_playing)
 
     def menus(self) -> Menus:

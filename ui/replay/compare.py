@@ -1,6 +1,5 @@
 """Two plans side by side on one clock, with both meters and a table of differences."""
 
-import threading
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -12,31 +11,13 @@ from railtwin.plan.model import Plan
 
 from ..document import Document
 from ..theme import theme
-from ..widgets import action, label, tool_button
+from ..widgets import action, label, packed, tool_button
 from .panels.lists import Line, Lines
 from .panels.meter import MeterPanel
 from .plan_map import PlanMap
 from .playhead import Playhead
 from .reel import Reel
 from .stage import Stage
-
-
-def by_hand_rule(plan: Plan, stop: threading.Event) -> Plan | None:
-    """The hand rule's plan for the same work, or None if stopped.
-
-    A plan that was re-planned could not foresee what happened, and nor may the rule: it takes over
-    the same past, at the last re-plan.
-    """
-    from railtwin.solve.warm import warm_up
-
-    warm_up(stop)
-    if stop.is_set():
-        return None
-    from railtwin.solve.api import replan, solve
-
-    if plan.replanned_s:
-        return replan(plan, plan.replanned_s[-1] / 60, solver="rule")
-    return solve(plan.scenario, solver="rule", seed=plan.search.seed)
 
 
 def unlike(first: Reel, second: Reel) -> str:
@@ -52,7 +33,7 @@ def unlike(first: Reel, second: Reel) -> str:
     }
     if names := [name for name, differs in differ.items() if differs]:
         return f"These plans differ in: {', '.join(names)}."
-    if (replanned_s := first.plan.replanned_s) and replanned_s == second.plan.replanned_s:
+    if (replanned_s := first.plan.replanned_s[-1:]) and replanned_s == second.plan.replanned_s[-1:]:
         return f"The same work and machines, both re-planned from {first.when(replanned_s[-1])}."
     return "The same work, times and machines."
 
@@ -66,7 +47,8 @@ class Side(QWidget):
         super().__init__()
         self.stage, self._document = Stage(playhead, self), document
         self.map, self.meter = PlanMap(self.stage), MeterPanel(self.stage)
-        self.choice = QComboBox(accessibleName=f"Plan {letter}", minimumContentsLength=10)
+        self.choice = QComboBox(minimumContentsLength=10)
+        self.choice.setAccessibleName(f"Plan {letter}")
         self.choice.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
@@ -74,14 +56,12 @@ class Side(QWidget):
         self._open = action(self, "Use", self._use, tip="Make this the plan that is open")
         self._drop = action(self, "Forget", self._forget, icon="delete", tip="Forget this plan")
         self.choice.activated.connect(self._choose)
-        row = QHBoxLayout(spacing=4)
-        row.setContentsMargins(8, 4, 4, 4)
+        row = packed(QHBoxLayout(), 4, (8, 4, 4, 4))
         row.addWidget(label(letter, "heading"))
         row.addWidget(self.choice, 1)
         row.addWidget(tool_button(self._open, text=True))
         row.addWidget(tool_button(self._drop))
-        column = QVBoxLayout(self, spacing=0)
-        column.setContentsMargins(0, 0, 0, 0)
+        column = packed(QVBoxLayout(self))
         column.addLayout(row)
         column.addWidget(self.map, 1)
 
@@ -120,11 +100,10 @@ class Comparison(QFrame):
         self.sides = (Side("A", playhead, document), Side("B", playhead, document))
         self.table, self.note = Lines(4, 0, "Differences"), label(role="hint", wrap=True)
         self.note.setContentsMargins(6, 4, 6, 2)
-        maps, middle = QHBoxLayout(spacing=4), QVBoxLayout(spacing=0)
+        maps, middle = packed(QHBoxLayout(), 4), packed(QVBoxLayout())
         middle.addWidget(self.note)
         middle.addWidget(self.table, 1)
-        grid = QGridLayout(self, spacing=0)
-        grid.setContentsMargins(0, 0, 0, 0)
+        grid = packed(QGridLayout(self))
         grid.addLayout(maps, 0, 0, 1, 3)
         grid.addLayout(middle, 1, 1)
         for i, side in enumerate(self.sides):

@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 from pyqtgraph.Qt.internals import PrimitiveArray
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPen
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPen
 
 from railtwin.base.arrays import Floats
 from railtwin.base.palette import Palette
 from railtwin.plan.timeline import Activity, Group
 
+_SOLID, _FLAT = Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap
 GROUP_NAMES: dict[Group, str] = {"crane": "Cranes", "agv": "AGVs", "handover": "Hand-overs"}
 ACTIVITY_NAMES: dict[Activity, str] = {
     "loaded": "Loaded",
@@ -47,15 +48,29 @@ def write(painter: QPainter, x: float, y: float, text: str, colour: str, align: 
     return width
 
 
-def draw_bars(
-    painter: QPainter, starts: Floats, ends: Floats, width_px: float, colour: str | QColor
-) -> None:
-    """Turned rectangles, as thick lines: Qt's fastest way, and one call for any number."""
-    if len(starts):
+def tag_plate(metrics: QFontMetrics, text: str) -> QRect:
+    """The room that a name takes, around the origin."""
+    width, height = metrics.horizontalAdvance(text) + 6, metrics.capHeight() + 6
+    return QRect(-width // 2, -height // 2, width, height)
+
+
+def paint_tag(painter: QPainter, plate: QRect, text: str, palette: Palette, colour: str) -> None:
+    """A name on its plate, which is filled with `colour` if it is to stand out."""
+    painter.fillRect(plate, QColor(colour) if colour else faded(palette.panel, 0.8))
+    ink = palette.accent_text if colour else palette.text
+    write(painter, plate.left() + 3, plate.top() + plate.height() / 2, text, ink)
+
+
+def draw_segments(painter: QPainter, ends: Floats, width_px: float, colour: str | QColor) -> None:
+    """Turned rectangles, as thick lines: Qt's fastest way, and one call for any number.
+
+    Each row of `ends` is x and y of one end, then of the other.
+    """
+    if len(ends):
         lines = PrimitiveArray(QLineF, 4)
-        lines.resize(len(starts))
-        lines.ndarray()[:, :2], lines.ndarray()[:, 2:] = starts, ends
-        painter.setPen(QPen(QColor(colour), width_px, c=Qt.PenCapStyle.FlatCap))
+        lines.resize(len(ends))
+        lines.ndarray()[:] = ends
+        painter.setPen(QPen(QColor(colour), width_px, _SOLID, _FLAT))
         painter.drawLines(*lines.drawargs())
 
 
@@ -73,4 +88,4 @@ def draw_rects(painter: QPainter, colour: str | QColor, *left_top_width_height: 
 
 
 def draw_line(painter: QPainter, points: Floats, width_px: float, colour: str | QColor) -> None:
-    draw_bars(painter, points[:-1], points[1:], width_px, colour)
+    draw_segments(painter, np.hstack([points[:-1], points[1:]]), width_px, colour)

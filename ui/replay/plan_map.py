@@ -12,7 +12,6 @@ from railtwin.scenario.model import Scenario
 from railtwin.scenario.validate import validate
 
 from ..map.camera import Camera
-from ..map.furniture import key_height_px
 from ..map.view import MapView
 from ..tasks import Task
 from ..theme import theme
@@ -35,6 +34,7 @@ class PlanMap(MapView):
         super().__init__(parent)
         self.stage = stage
         self.scene: Scene | None = None
+        self._state: State | None = None
         self.traffic: Traffic | None = None
         self.card: ProgressCard | None = None
         self._enlarge, self._wants_card = 1.0, True
@@ -52,7 +52,9 @@ class PlanMap(MapView):
 
     def state(self) -> State | None:
         time_s = self.stage.playhead.time_s if self.stage.reel else _ALL_HERE_S
-        return self.scene.motion.at(time_s) if self.scene else None
+        if self.scene and not (self._state and self._state.time_s == time_s):
+            self._state = self.scene.motion.at(time_s)
+        return self._state if self.scene else None
 
     def show_scenario(self, scenario: Scenario) -> None:
         """The terminal and its trains at rest; only the ground, if the scenario has faults."""
@@ -75,7 +77,7 @@ class PlanMap(MapView):
         if not self.scene:
             return super().fitting_camera()
         room = QRectF(self.rect())
-        clear = room.adjusted(0, 0, 0, -key_height_px(self.font(), room.width(), self._legend))
+        clear = room.adjusted(0, 0, 0, -self._foot().height())
         return self.scene.fitting(clear, self.font(), self.card.place(room) if self.card else None)
 
     def set_following(self, on: bool) -> None:
@@ -145,10 +147,10 @@ class PlanMap(MapView):
         self.show_traffic(self._wants_traffic)
 
     def _show(self, layout: Layout, scene: Scene | None) -> None:
-        if layout != self.shown_layout or bool(scene) != bool(self.scene):
+        other, had_scene = layout != self.shown_layout, bool(self.scene)
+        self.shown_layout, self.scene, self._state = layout, scene, None
+        if other or bool(scene) != had_scene:
             self.set_layout(layout, scene.ground() if scene else None)
-        other = layout != self.shown_layout
-        self.shown_layout, self.scene = layout, scene
         self._furnish()
         if other:
             self.fit()

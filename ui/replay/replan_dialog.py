@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -18,7 +19,7 @@ from railtwin.base.errors import InputError
 from railtwin.plan.insight.limits import finishes
 from railtwin.solve.disruption import Disruption, disrupted
 
-from ..widgets import label
+from ..widgets import label, packed
 from .reel import Reel
 
 _COLUMNS = 4
@@ -29,7 +30,8 @@ SHIP = ""
 
 class ReplanDialog(QDialog):
     def __init__(self, reel: Reel, at_min: float, parent: QWidget | None = None) -> None:
-        super().__init__(parent, windowTitle="Re-plan")
+        super().__init__(parent)
+        self.setWindowTitle("Re-plan")
         self._reel, self.at_min = reel, at_min
         self.delays: dict[str, QSpinBox] = {}
         self.machines: dict[str, QCheckBox] = {}
@@ -44,7 +46,7 @@ class ReplanDialog(QDialog):
         intro = (
             f"Up to {when} all stays as it was. Moves under way finish; the rest is planned anew."
         )
-        column = QVBoxLayout(self, spacing=8)
+        column = packed(QVBoxLayout(self), 8, (12, 12, 12, 12))
         column.addWidget(label(intro, wrap=True))
         column.addWidget(label("Comes later", "heading"))
         self._add_arrivals(column)
@@ -73,14 +75,15 @@ class ReplanDialog(QDialog):
             super().accept()
 
     def _add_arrivals(self, column: QVBoxLayout) -> None:
-        grid, begun = QGridLayout(horizontalSpacing=12), []
+        grid, begun = packed(QGridLayout(), 10), []
         grid.setColumnStretch(2, 1)
         for who in sorted((each.track for each in finishes(self._reel.plan)), key=bool):
             name = f"Train {who}" if who else "Ship"
             if not self._can_be_later(who):
                 begun.append(who or "the ship")
                 continue
-            field = QSpinBox(prefix="by ", suffix=" min", singleStep=5, accessibleName=name)
+            field = QSpinBox(prefix="by ", suffix=" min", singleStep=5)
+            field.setAccessibleName(name)
             field.setMaximum(_MOST_DELAY_MIN)
             arrives = label(role="hint")
             field.valueChanged.connect(partial(self._show_arrival, arrives, who))
@@ -114,8 +117,7 @@ class ReplanDialog(QDialog):
     def _machine_grid(self) -> QScrollArea:
         """The cranes, and from a new line the AGVs. Those lost already stay ticked."""
         holder, gone = QWidget(), {outage.unit for outage in self._reel.plan.outages}
-        grid, motion = QGridLayout(holder, spacing=6), self._reel.motion
-        grid.setContentsMargins(0, 0, 0, 0)
+        grid, motion = packed(QGridLayout(holder), 6), self._reel.motion
         for group in (motion.cranes, motion.agvs):
             first_row = grid.rowCount() if self.machines else 0
             for i, unit in enumerate(motion.unit_names[group]):
@@ -124,7 +126,8 @@ class ReplanDialog(QDialog):
                 box.setEnabled(unit not in gone)
                 grid.addWidget(box, first_row + i // _COLUMNS, i % _COLUMNS)
         grid.setRowStretch(grid.rowCount(), 1)
-        area = QScrollArea(widgetResizable=True, accessibleName="Machines that drop out")
+        area = QScrollArea(widgetResizable=True)
+        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         area.setWidget(holder)
         area.setMinimumHeight(min(holder.sizeHint().height() + 4, 12 * self.fontMetrics().height()))
         return area

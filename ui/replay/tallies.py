@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from railtwin.plan.insight.limits import TOLERANCE_S
+from railtwin.plan.insight.wording import counted
 from railtwin.plan.model import Plan
 
 # More trains than this share a line.
@@ -45,8 +46,9 @@ class Tally:
         return [self.text(-1, when) if self.arrival_s else "", count, self.text(1e12, when)]
 
     def _count(self, done: int, when: When) -> str:
-        limit = " boxes" if self.limit_s is None else f", due {when(self.limit_s)}"
-        return f"{done:,} of {len(self.done_s):,}{limit}"
+        if self.limit_s is None:
+            return f"{done:,} of {counted(len(self.done_s), 'box')}"
+        return f"{done:,} of {len(self.done_s):,}, due {when(self.limit_s)}"
 
 
 def tallies(plan: Plan) -> list[Tally]:

@@ -2,36 +2,31 @@
 
 from functools import partial
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QAction, QHideEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
-from railtwin.plan.figures import figures
-from railtwin.plan.model import Plan
-
 from ..document import Document
-from ..tasks import run_with_progress
-from ..widgets import action, tool_button
+from ..widgets import packed, tool_button
 from ..workspace import Menus, Workspace
 from .board import Board
 from .commands import Commands
-from .compare import Comparison, by_hand_rule
+from .compare import Comparison
 from .exports import ExportMenu
 from .paint import scaled_font
 from .panels.figures import Headline
-from .panels.notice import Notice
 from .panels.rule import Rule
 from .panels.transport import Transport
 from .plan_map import PlanMap
 from .playhead import Playhead
-from .reel import Reel
-from .replan_dialog import ReplanDialog
 from .stage import Stage
+from .what_if import WhatIf
 
 _NO_PLAN = "Press Optimise (F5) to plan this shift, and watch it here."
 _COMING = "The first plan is on its way…"
-# On a narrower page, three charts side by side are too small to read.
-_THREE_CHARTS_PX = 1300
+# Until the user chooses: on a lower page the charts would crowd out the map, and on a narrower one
+# the power chart gives way, as the meter has one too.
+_CHARTS_FROM = QSize(1300, 740)
 _WALL_SCALE = 1.4
 # Close enough to tell one box from the next.
 _FOUND_PX_PER_M = 3.0
@@ -42,18 +37,12 @@ class ReplayWorkspace(Workspace):
         super().__init__(document, parent)
         self.playhead = Playhead(self)
         self.stage = Stage(self.playhead, self)
-        self.commands = Commands(self)
+        self.what_if = WhatIf(self)
+        self.notice, self.commands = self.what_if.notice, Commands(self)
         self.board = Board(self.stage, self.commands)
         self.comparison = Comparison(document, self.playhead)
         self.headline, self.transport = Headline(self.stage), Transport(self.stage, self.commands)
         self.exports = ExportMenu(self.board.map, self)
-        self.notice = Notice(
-            [
-                action(self, "Compare Before and After", self._compare_replan, icon="compare"),
-                action(self, "Undo Re-plan", self._undo_replan, icon="undo"),
-            ]
-        )
-        self._before_replan: Plan | None = None
         self._wall = self._charts_chosen = False
         self._lay_out()
 
@@ -61,7 +50,6 @@ class ReplayWorkspace(Workspace):
         document.setup_changed.connect(self._show_idle)
         document.busy_changed.connect(self._show_idle)
         document.optimised.connect(self._start_playing)
-        document.replanned.connect(self._tell_replan)
         self.stage.selection_changed.connect(self._show_selection)
         self.comparison.changed.connect(self._set_end)
         self.board.map.panned.connect(partial(self.commands.follow.setChecked, False))
@@ -79,12 +67,10 @@ class ReplayWorkspace(Workspace):
         self._buttons = _button_bar(
             [do.replan, do.keep, do.compare, do.rule, self.exports.menuAction()]
         )
-        row = QHBoxLayout(top, spacing=0)
-        row.setContentsMargins(0, 0, 0, 0)
+        row = packed(QHBoxLayout(top))
         row.addWidget(self.headline, 1)
         row.addWidget(self._buttons)
-        column = QVBoxLayout(self, spacing=0)
-        column.setContentsMargins(0, 0, 0, 0)
+        column = packed(QVBoxLayout(self))
         for widget in (
             top,
             Rule(),
@@ -128,9 +114,15 @@ class ReplayWorkspace(Workspace):
             self.pause()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        # The meter has a power chart too, so the large one gives way until the user says otherwise.
         if not self._charts_chosen:
-            self.commands.charts[-1].setChecked(self.width() >= _THREE_CHARTS_PX)
+            *others, power = self.commands.charts
+            high, wide = (
+                self.height() >= _CHARTS_FROM.height(),
+                self.width() >= _CHARTS_FROM.width(),
+            )
+            power.setChecked(high and wide)
+            for each in others:
+                each.setChecked(high)
 
     def _keep_charts(self) -> None:
         self._charts_chosen = True
@@ -185,39 +177,19 @@ class ReplayWorkspace(Workspace):
         self.board.tabs.setCurrentWidget(self.board.events)
         self.status.emit(event.text if event else "There is no further event that way.")
 
-    def keep_plan(self) -> None:
-        self.document.keep_plan()
-        self.status.emit(f"The plan is kept for Compare, which now has {len(self.document.kept)}.")
-
     def set_comparing(self, on: bool) -> None:
         self.arrange()
         if on:
             self.comparison.show_plans(None, self.document.plan)
         else:
             self.comparison.clear()
+        shown = self._maps(shown=True)[-1]
+        self.setFocusProxy(shown)
+        shown.setFocus()
         self._set_end()
-
-    def compare_with_rule(self) -> None:
-        if plan := self.document.plan:
-            run_with_progress(
-                self,
-                "Planning by the hand rule…",
-                lambda stop, report: by_hand_rule(plan, stop),
-                partial(self._show_rule, plan),
-            )
-
-    def ask_replan(self) -> None:
-        if reel := self.stage.reel:
-            self.pause()
-            dialog = ReplanDialog(reel, min(self.playhead.time_s, reel.end_s - 1e-6) / 60, self)
-            if dialog.exec() and self.document.plan is reel.plan:
-                self.document.replan(dialog.at_min, dialog.disruption())
-            dialog.deleteLater()
 
     def _show_plan(self) -> None:
         plan, before = self.document.plan, self.stage.plan
-        self.notice.hide()
-        self._before_replan = None
         self.stage.show(plan)
         if plan is None:
             self.commands.compare.setChecked(False)
@@ -260,42 +232,10 @@ class ReplayWorkspace(Workspace):
         self.board.map.go_to_selection(_FOUND_PX_PER_M)
         self.board.map.setFocus()
 
-    def _compare(self, first: Plan, name: str, second: Plan) -> None:
-        self.document.keep_plan(first, f"{name}, {first.energy_kwh:,.1f} kWh")
-        if second is not self.document.plan:
-            self.document.keep_plan(second)
-        self.commands.compare.setChecked(True)
-        self.comparison.show_plans(first, second)
-
-    def _show_rule(self, plan: Plan, rule: Plan | None) -> None:
-        if rule:
-            kept = (each.plan for each in self.document.kept)
-            same = (p for p in kept if (p.scenario, p.timeline) == (rule.scenario, rule.timeline))
-            since = f" from {Reel(rule).when(rule.replanned_s[-1])}" if rule.replanned_s else ""
-            self._compare(next(same, rule), f"Hand rule{since}", plan)
-
-    def _tell_replan(self, before: Plan, after: Plan) -> None:
-        if reel := self.stage.reel:
-            self._before_replan = before
-            self.notice.tell(reel.when(after.replanned_s[-1]), figures(before), reel.figures)
-            if after.stranded:
-                self.board.tabs.setCurrentWidget(self.board.figures)
-
-    def _compare_replan(self) -> None:
-        if self._before_replan and self.document.plan:
-            self._compare(self._before_replan, "Before the re-plan", self.document.plan)
-
-    def _undo_replan(self) -> None:
-        """Undo back to the plan before, past any change of the inputs since."""
-        stack, after = self.document.undo_stack, self.document.plan
-        while self.document.plan is after and stack.canUndo():
-            stack.undo()
-
 
 def _button_bar(actions: list[QAction]) -> QWidget:
     bar = QWidget()
-    row = QHBoxLayout(bar, spacing=0)
-    row.setContentsMargins(0, 0, 4, 0)
+    row = packed(QHBoxLayout(bar), 0, (0, 0, 4, 0))
     for each in actions:
         button = tool_button(each)
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)

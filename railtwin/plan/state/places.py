@@ -67,7 +67,7 @@ def docks(terminal: Terminal) -> list[Dock]:
     moorings, blocks = berths(terminal.layout), terminal.layout.of_kind("yard_block")
     return [
         (_at_ship(each, moorings) if each.serves == "ship" else _at_block(each, blocks))
-        or _on_its_own(each)
+        or _on_its_own(each, terminal)
         for each in terminal.handovers
     ]
 
@@ -105,6 +105,8 @@ def _at_block(handover: Handover, blocks: list[Feature]) -> Dock | None:
     return Dock(handover, along, (min(legs_m[0], -2), max(legs_m[1], 2)), legs_m, places, False)
 
 
-def _on_its_own(handover: Handover) -> Dock:
-    places = handover.point + np.outer(9 + _ROW_M * np.arange(4), (0, 1))
-    return Dock(handover, np.array([1.0, 0.0]), (-6, 22), (-6, 22), places, True)
+def _on_its_own(handover: Handover, terminal: Terminal) -> Dock:
+    """A small gantry, square with the tracks."""
+    along = stations(terminal.rail, np.zeros(1))[1][0]
+    places = handover.point + np.outer(9 + _ROW_M * np.arange(4), left_of(along))
+    return Dock(handover, along, (-6, 22), (-6, 22), places, True)

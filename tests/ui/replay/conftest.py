@@ -6,7 +6,8 @@ from tests.ui.replay.looking import show
 
 @pytest.fixture
 def page(window):
-    """Replay, showing the plan that is worked on paper."""
+    """Replay, showing the plan that is worked on paper, in a window with room for all charts."""
+    window.resize(1600, 900)
     page = window.show_workspace("replay")
     show(page, worked_plan())
     return page

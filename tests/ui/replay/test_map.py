@@ -23,10 +23,10 @@ def ground_colour(page, point):
 def test_boxes_have_the_colour_of_where_they_are_bound_and_move_with_the_plan(page, name):
     theme().use(name)
     palette = theme().palette
-    assert ground_colour(page, (30, -10)) == palette.yard_box
-    assert ground_colour(page, (90, -10)) == palette.ship_box
+    assert ground_colour(page, (27, -10)) == palette.yard_box
+    assert ground_colour(page, (87, -10)) == palette.ship_box
     page.playhead.seek(119)
-    assert ground_colour(page, (30, -10)) != palette.yard_box
+    assert ground_colour(page, (27, -10)) != palette.yard_box
     assert ground_colour(page, (10, 0)) == palette.yard_box
     assert ground_colour(page, (10, -3)) == palette.ship_box
 
@@ -35,14 +35,14 @@ def test_a_waiting_agv_is_amber_and_a_stranded_box_red(page):
     page.playhead.seek(96)
     assert ground_colour(page, (30, 0.5)) == theme().palette.waiting
     show(page, stranding_c())
-    assert ground_colour(page, (90, -10)) == theme().palette.late
+    assert ground_colour(page, (87, -10)) == theme().palette.late
 
 
 def test_a_train_is_not_on_the_map_before_it_arrives(page):
     show(page, with_times(trains=(Train("T1", 0.1),)))
-    assert ground_colour(page, (90, -10)) != theme().palette.ship_box
+    assert ground_colour(page, (87, -10)) != theme().palette.ship_box
     page.playhead.seek(6)
-    assert ground_colour(page, (90, -10)) == theme().palette.ship_box
+    assert ground_colour(page, (87, -10)) == theme().palette.ship_box
 
 
 def test_the_ship_is_not_at_its_berth_before_it_arrives(solved, qtbot):
@@ -78,7 +78,7 @@ def test_the_counts_for_trains_ship_and_yard():
     assert board(110) == {
         "T1": "2 of 3, due 2 min",
         "Ship": "arrives at 2 min",
-        "Yard": "0 of 1 boxes",
+        "Yard": "0 of 1 box",
     }
     assert board(300) == {
         "T1": "clear at 2.8 min",

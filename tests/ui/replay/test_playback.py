@@ -52,9 +52,7 @@ def test_the_picture_depends_on_the_time_alone(page):
     assert pictures[0] == pictures[1] != page.board.map.grab().toImage()
 
 
-def test_a_click_in_any_chart_seeks_and_all_share_the_cursor(window, page):
-    key(window, "E")
-    settle()
+def test_a_click_in_any_chart_seeks_and_all_share_the_cursor(page):
     charts = [*page.board.charts, page.board.meter.chart]
     for clicked, time_s in zip(charts, (50, 150, 250, 350), strict=True):
         click(clicked, (clicked.x_of(time_s), clicked.plot.bottom() - 1))
@@ -88,16 +86,17 @@ def test_the_gantt_chart_shows_each_activity_in_its_colour(page):
         assert colour_at(gantt, pixel) == colour
 
 
-def test_a_third_chart_needs_a_wide_window_until_the_user_chooses(window, page):
-    def shown_at(width):
-        window.resize(width, 900)
+def test_the_charts_give_way_in_a_small_window_until_the_user_chooses(window, page):
+    def shown_at(width, height):
+        window.resize(width, height)
         settle()
         return [chart.isVisible() for chart in page.board.charts]
 
-    assert shown_at(1366) == [True, True, False]
-    assert shown_at(1920) == [True, True, True]
+    assert shown_at(1920, 1080) == [True, True, True]
+    assert shown_at(1366, 900) == [True, True, False]
+    assert shown_at(1366, 768) == [False, False, False]
     key(window, "M")
-    assert shown_at(1366) == [False, True, True]
+    assert shown_at(1920, 1080) == [True, False, False]
 
 
 def test_the_event_keys_visit_every_event_in_turn(window, page, said):
@@ -135,6 +134,18 @@ def test_the_headline_holds_the_plan_against_its_limits(page):
     assert tile("Train clear") == ("Train clear", "never", "error")
 
 
+def test_a_narrow_headline_gives_up_cost_and_co2_and_stays_as_high(window, page):
+    headline, height = page.headline, page.headline.height()
+    assert headline.values["Cost"].isVisible()
+    window.resize(1100, 600)
+    settle()
+    assert [name for name, value in headline.values.items() if not value.isVisible()] == [
+        "Cost",
+        "CO2",
+    ]
+    assert headline.height() == height
+
+
 def test_the_wall_display_is_larger_has_no_tools_and_keeps_its_keys(window, page):
     size_pt = page.board.map.font().pointSizeF()
     key(window, "F11")
@@ -145,7 +156,7 @@ def test_the_wall_display_is_larger_has_no_tools_and_keeps_its_keys(window, page
     assert page.playhead.time_s == 10
     key(window, "Esc")
     assert page.board.map.font().pointSizeF() == size_pt
-    assert page.board.charts[0].isVisible()
+    assert all(each.isVisible() for each in page.transport.tools)
 
 
 def test_every_command_is_in_a_menu_with_a_key_of_its_own(window, page):

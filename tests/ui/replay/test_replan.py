@@ -92,4 +92,5 @@ def test_the_hand_rule_takes_over_the_same_past(solved, qtbot):
     qtbot.waitUntil(solved.comparison.isVisible, timeout=60_000)
     rule = solved.comparison.sides[0].stage.plan
     assert rule.outages == after.outages
+    assert solved.comparison.note.text().endswith("both re-planned from 5 min.")
     assert past(rule, 300) == past(after, 300)

@@ -183,7 +183,7 @@ class TimeChart(QWidget):
         x = round(float(self.x_of(self.playhead.time_s)))
         if x != self._cursor_x:
             for each in (x, self._cursor_x):
-                self.update(QRect(each - 2, 0, 4, self.height()))
+                self.update(QRect(each - 3, 0, 6, self.height()))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.stage.reel and event.button() == Qt.MouseButton.LeftButton:

@@ -1,5 +1,7 @@
 """The cranes' paths along the rail over time, with their safety margins and their lifts."""
 
+from itertools import compress
+
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPolygonF
@@ -31,7 +33,8 @@ class CraneChart(TimeChart):
 
     def legend(self, reel: Reel, palette: Palette) -> Legend:
         boxes = [(palette.ship_box, "Ship box"), (palette.yard_box, "Yard box")]
-        return [(palette.border, "Margin"), *boxes]
+        sides = reel.motion.for_ship.any(), not reel.motion.for_ship.all()
+        return [(palette.border, "Margin"), *compress(boxes, sides)]
 
     def y_of(self, reel: Reel, along_m: Floats) -> Floats:
         scenario = reel.plan.scenario

@@ -3,19 +3,20 @@
 from collections.abc import Iterator
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPainter, QPixmap
+from PySide6.QtGui import QColor, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from railtwin.plan.figures import Figures
 from railtwin.scenario.clock import format_time
 
 from ...theme import theme
-from ...widgets import Role, label, plain_tip, set_role
+from ...widgets import Role, label, packed, plain_tip, set_role
 from ..paint import scaled_font
 from ..reel import Reel, Subject
 from ..stage import Stage
 from .lists import Heading, Line, Lines
 
+_GAP_PX = 18
 _TILES = ("Energy", "Cost", "CO2", "Train clear", "Last delivery")
 
 
@@ -29,13 +30,14 @@ class Headline(QFrame):
         self.captions = {name: label(name, "hint") for name in _TILES}
         self.sentence = label(wrap=True)
         self.sentence.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        grid = QGridLayout(self, horizontalSpacing=18, verticalSpacing=0)
-        grid.setContentsMargins(10, 4, 6, 4)
+        grid = packed(QGridLayout(self), 0, (10, 3, 6, 3))
+        grid.setHorizontalSpacing(_GAP_PX)
         for column, name in enumerate(_TILES):
             grid.addWidget(self.captions[name], 0, column)
             grid.addWidget(self.values[name], 1, column)
         grid.addWidget(self.sentence, 0, len(_TILES), 2, 1)
         grid.setColumnStretch(len(_TILES), 1)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.set_scale(1)
         stage.reel_changed.connect(self._fill)
         self._fill()
@@ -45,6 +47,30 @@ class Headline(QFrame):
             each.setFont(scaled_font(self.font(), 1.25 * scale, bold=True))
         for each in (*self.captions.values(), self.sentence):
             each.setFont(scaled_font(self.font(), 0.94 * scale))
+        self.setFixedHeight(3 * self.sentence.fontMetrics().lineSpacing() + 6)
+        self._make_room()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._make_room()
+
+    def _make_room(self) -> None:
+        """Where the sentence would not fit, cost and CO2 give way, and then its own end."""
+        reel, metrics = self._stage.reel, self.sentence.fontMetrics()
+        widths_px = {
+            name: max(self.captions[name].sizeHint().width(), value.sizeHint().width()) + _GAP_PX
+            for name, value in self.values.items()
+        }
+        room_px = self.width() - sum(widths_px.values()) - _GAP_PX
+        roomy = room_px >= metrics.horizontalAdvance("0" * 20)
+        for name in ("Cost", "CO2"):
+            self.captions[name].setVisible(roomy)
+            self.values[name].setVisible(roomy)
+            room_px += 0 if roomy else widths_px[name]
+        # Three lines, less what is lost where they break.
+        text = reel.figures.bottleneck if reel else ""
+        self.sentence.setText(
+            metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(2.5 * room_px))
+        )
 
     def _fill(self) -> None:
         reel = self._stage.reel
@@ -53,7 +79,7 @@ class Headline(QFrame):
             self.captions[name].setText(caption)
             self.values[name].setText(value)
             set_role(self.values[name], role)
-        self.sentence.setText(reel.figures.bottleneck if reel else "")
+        self._make_room()
         self.sentence.setToolTip(plain_tip("\n".join(reel.figures.sentences()) if reel else ""))
         set_role(self.sentence, "error" if reel and not reel.figures.on_time else "")
 
@@ -73,8 +99,9 @@ def _tiles(of: Figures) -> list[tuple[str, str, Role]]:
     if late := next((each for each in of.missed if each.kind == "train"), None):
         reached = "never" if late.left else format_time(late.reached_min, of.shift_start)
         train = against(f"{late.track} clear", reached, late.limit_min, True)
-    missed = any(each.kind == "ship" for each in of.missed)
-    ship = against("Last delivery", of.last_delivery, of.ship_cutoff_min, missed)
+    late = next((each for each in of.missed if each.kind == "ship"), None)
+    reached = "never" if late and late.left else of.last_delivery
+    ship = against("Last delivery", reached, of.ship_cutoff_min, late is not None)
     rows = dict(of.rows())
     return [*((name, rows[name], "") for name in _TILES[:3]), train, ship]
 
@@ -125,7 +152,7 @@ def _entries(reel: Reel) -> Iterator[tuple[Line, Subject | None]]:
     if of.stranded:
         yield Heading("The plan"), None
     yield from ((row, None) for row in of.rows())
-    yield from (((each,), None) for each in of.sentences() if each != of.bottleneck)
+    yield from (((each,), None) for each in of.sentences())
     yield Heading("In use, of the plan's time"), None
     for unit, share in of.use.items():
         yield (unit, f"{share:.0%}"), Subject("unit", unit)

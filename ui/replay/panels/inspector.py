@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCompleter, QHBoxLayout, QLineEdit, QVBoxLayout, Q
 from railtwin.plan.insight import wait_reason
 
 from ...theme import icon
-from ...widgets import label, set_role, tool_button
+from ...widgets import label, packed, set_role, tool_button
 from ..inspection import Job, inspect, waiting_now
 from ..reel import Reel, Subject
 from ..stage import Stage
@@ -41,7 +41,8 @@ class Inspector(QWidget):
         super().__init__()
         self._stage = stage
         self._jobs: dict[int, Job] = {}
-        self.search = QLineEdit(placeholderText="Find a box or machine", accessibleName="Find")
+        self.search = QLineEdit(placeholderText="Find a box or machine")
+        self.search.setAccessibleName("Find")
         self.search.addAction(icon("search"), QLineEdit.ActionPosition.LeadingPosition)
         self._names = QStringListModel(self)
         completer = QCompleter(self._names, self)
@@ -52,15 +53,13 @@ class Inspector(QWidget):
         self.doing.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.details = Lines(2, 1, "Details")
 
-        top = QHBoxLayout(spacing=2)
+        top = packed(QHBoxLayout(), 2)
         top.addWidget(self.search, 1)
         top.addWidget(tool_button(follow, text=True))
-        head = QVBoxLayout(spacing=4)
-        head.setContentsMargins(9, 6, 6, 0)
+        head = packed(QVBoxLayout(), 4, (9, 6, 6, 0))
         head.addLayout(top)
         head.addWidget(self.doing)
-        column = QVBoxLayout(self, spacing=0)
-        column.setContentsMargins(0, 0, 0, 0)
+        column = packed(QVBoxLayout(self))
         column.addLayout(head)
         column.addWidget(self.details, 1)
 

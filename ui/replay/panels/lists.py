@@ -29,10 +29,13 @@ class Lines(QTableWidget):
     """
 
     def __init__(self, columns: int, wide: int, name: str, icon_px: int = 0) -> None:
-        super().__init__(0, columns, showGrid=False, tabKeyNavigation=False, accessibleName=name)
+        super().__init__(0, columns)
         self.lines: list[Line] = []
         self._wide, self._icon_px = wide, icon_px
         self.setStyleSheet("QTableView { border: none; padding: 3px 0 0 6px; }")
+        self.setAccessibleName(name)
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)

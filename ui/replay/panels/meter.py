@@ -1,27 +1,32 @@
 """The live meter, over its power chart."""
 
+from collections.abc import Iterable, Iterator
+
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
 from railtwin.base.palette import Palette
 from railtwin.plan.meter import CHANNELS, Reading
+from railtwin.plan.timeline import Activity, Group
 
+from ...map.decals import Decals
 from ...theme import theme
+from ...widgets import packed
 from ..charts.power import PowerChart
 from ..paint import ACTIVITY_NAMES, GROUP_NAMES, activity_colour, scaled_font, write
 from ..reel import Reel
 from ..stage import Stage
 
 _PAD = 10
+_ACTIVITIES: tuple[Activity, ...] = ("loaded", "empty", "travel", "wait")
 
 
 class MeterPanel(QWidget):
     def __init__(self, stage: Stage, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.dial, self.chart = Dial(stage), PowerChart(stage)
-        column = QVBoxLayout(self, spacing=0)
-        column.setContentsMargins(0, 0, 0, 0)
+        column = packed(QVBoxLayout(self))
         column.addWidget(self.dial)
         column.addWidget(self.chart, 1)
 
@@ -31,7 +36,7 @@ class Dial(QWidget):
 
     def __init__(self, stage: Stage) -> None:
         super().__init__()
-        self._stage = stage
+        self._stage, self._face = stage, Decals()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.setAccessibleName("Energy meter")
@@ -56,55 +61,74 @@ class Dial(QWidget):
         return dict(zip(("kW now", "kWh so far", "kWh a box"), values, strict=True))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        palette, line = theme().palette, self.fontMetrics().height()
+        palette, reel = theme().palette, self._stage.reel
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(palette.panel))
-            spots = ((_PAD, 0.0), (0.48 * self.width(), 0.5), (self.width() - _PAD, 1.0))
-            figures = list(zip(self.headline().items(), spots, strict=True))
+            key = (palette.name, self.font().key(), reel)
+            self._face.paint(painter, self.rect(), key, self._paint_face)
             painter.setFont(scaled_font(self.font(), 1.7, bold=True))
-            for (_, value), (x, align) in figures:
-                write(painter, x, 1.3 * line, value, palette.text, align)
-            painter.setFont(scaled_font(self.font(), 0.94))
-            for (caption, _), (x, align) in figures:
-                write(painter, x, 2.6 * line, caption, palette.muted_text, align)
-            if reel := self._stage.reel:
+            self._write_across(painter, 1.3, self.headline().values(), palette.text)
+            if reel:
                 reading = reel.meter.at(self._stage.playhead.time_s)
                 self._paint_groups(painter, palette, reel, reading)
-                self._paint_activities(painter, palette, reel, reading)
+                painter.setFont(scaled_font(self.font(), 0.85))
+                for activity, place in self._activity_places():
+                    used = f"{_kwh(reading.kwh(activity=activity), reel)} kWh"
+                    write(painter, place.right(), place.top(), used, palette.text, 1)
+
+    def _paint_face(self, painter: QPainter) -> None:
+        """All that stays as it is while the replay runs."""
+        palette, reel, line = theme().palette, self._stage.reel, self.fontMetrics().height()
+        painter.fillRect(self.rect(), QColor(palette.panel))
+        painter.setFont(scaled_font(self.font(), 0.94))
+        self._write_across(painter, 2.6, self.headline(), palette.muted_text)
+        if reel is None:
+            return
+        for group, bar, _ in self._bars(reel):
+            ink = palette.text if bar.width() else palette.muted_text
+            write(painter, _PAD, bar.top() - 0.55 * line, GROUP_NAMES[group], ink)
+            painter.fillRect(bar, QColor(palette.grid))
+        painter.setFont(scaled_font(self.font(), 0.85))
+        for activity, place in self._activity_places():
+            swatch = QRectF(place.left(), round(place.top() - line / 4), line // 2, line // 2)
+            painter.fillRect(swatch, QColor(activity_colour(palette, activity)))
+            name = ACTIVITY_NAMES[activity]
+            write(painter, swatch.right() + 4, place.top(), name, palette.muted_text)
 
     def _paint_groups(
         self, painter: QPainter, palette: Palette, reel: Reel, reading: Reading
     ) -> None:
-        """A line for each group, over a bar that fills up to its energy at the end of the plan."""
-        line, right, final = self.fontMetrics().height(), self.width() - _PAD, reel.meter.at(1e12)
-        px_per_kwh = (right - _PAD) / max(*map(final.kwh, GROUP_NAMES), 1e-9)
-        kwh_px = painter.fontMetrics().horizontalAdvance(f"{_kwh(final.kwh(), reel)} kWh") + 12
-        for row, (group, name) in enumerate(GROUP_NAMES.items()):
-            y = (3.9 + 1.5 * row) * line
-            ink = palette.text if final.kwh(group) else palette.muted_text
-            write(painter, _PAD, y, name, ink)
-            write(painter, right - kwh_px, y, f"{reading.kw(group):,.0f} kW", palette.muted_text, 1)
+        painter.setFont(scaled_font(self.font(), 0.94))
+        line, right = self.fontMetrics().height(), self.width() - _PAD
+        kwh_px = painter.fontMetrics().horizontalAdvance(f"{_kwh(reel.plan.energy_kwh, reel)} kWh")
+        for group, bar, px_per_kwh in self._bars(reel):
+            y, ink = bar.top() - 0.55 * line, palette.text if bar.width() else palette.muted_text
+            power = f"{reading.kw(group):,.0f} kW"
+            write(painter, right - kwh_px - 12, y, power, palette.muted_text, 1)
             write(painter, right, y, f"{_kwh(reading.kwh(group), reel)} kWh", ink, 1)
-            bar = QRectF(_PAD, round(y + 0.5 * line), final.kwh(group) * px_per_kwh, line // 3)
-            painter.fillRect(bar, QColor(palette.grid))
             for (owner, activity), kwh in zip(CHANNELS, reading.channel_kwh, strict=True):
-                if owner == group:
+                if owner == group and kwh:
                     bar.setWidth(kwh * px_per_kwh)
                     painter.fillRect(bar, QColor(activity_colour(palette, activity)))
                     bar.moveLeft(bar.right())
 
-    def _paint_activities(
-        self, painter: QPainter, palette: Palette, reel: Reel, reading: Reading
-    ) -> None:
+    def _write_across(self, painter: QPainter, line: float, texts: Iterable[str], ink: str) -> None:
+        spots = ((_PAD, 0.0), (0.48 * self.width(), 0.5), (self.width() - _PAD, 1.0))
+        for text, (x, align) in zip(texts, spots, strict=True):
+            write(painter, x, line * self.fontMetrics().height(), text, ink, align)
+
+    def _bars(self, reel: Reel) -> Iterator[tuple[Group, QRectF, float]]:
+        """For each group, a bar as long as its energy at the plan's end, and the px to a kWh."""
+        line, final = self.fontMetrics().height(), reel.meter.at(reel.end_s)
+        px_per_kwh = (self.width() - 2 * _PAD) / max(*map(final.kwh, GROUP_NAMES), 1e-9)
+        for row, group in enumerate(GROUP_NAMES):
+            top = round((4.45 + 1.5 * row) * line)
+            yield group, QRectF(_PAD, top, final.kwh(group) * px_per_kwh, line // 3), px_per_kwh
+
+    def _activity_places(self) -> Iterator[tuple[Activity, QRectF]]:
+        """Two lines of two. Each place is the middle line of its text."""
         line, half = self.fontMetrics().height(), (self.width() - _PAD) / 2
-        painter.setFont(scaled_font(self.font(), 0.85))
-        for i, activity in enumerate(("loaded", "empty", "travel", "wait")):
-            x, y = _PAD + i % 2 * half, (8.7 + 1.1 * (i // 2)) * line
-            swatch = QRectF(x, round(y - line / 4), line // 2, line // 2)
-            painter.fillRect(swatch, QColor(activity_colour(palette, activity)))
-            write(painter, swatch.right() + 4, y, ACTIVITY_NAMES[activity], palette.muted_text)
-            used = f"{_kwh(reading.kwh(activity=activity), reel)} kWh"
-            write(painter, x + half - _PAD, y, used, palette.text, 1)
+        for i, activity in enumerate(_ACTIVITIES):
+            yield activity, QRectF(_PAD + i % 2 * half, (8.7 + i // 2 * 1.1) * line, half - _PAD, 0)
 
     def _refresh(self) -> None:
         self.update()

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout
 
 from railtwin.plan.figures import Figures
 
-from ...widgets import action, label, set_role, tool_button
+from ...widgets import action, label, packed, set_role, tool_button
 
 _MOST_NAMED = 3
 
@@ -33,8 +33,7 @@ class Notice(QFrame):
     def __init__(self, offers: Sequence[QAction]) -> None:
         super().__init__()
         self.text = label(wrap=True)
-        row = QHBoxLayout(self, spacing=2)
-        row.setContentsMargins(10, 3, 4, 3)
+        row = packed(QHBoxLayout(self), 2, (10, 3, 4, 3))
         row.addWidget(self.text, 1)
         for each in offers:
             row.addWidget(tool_button(each, text=True))

@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QSlider, QWidget
 
 from ...theme import theme
-from ...widgets import tool_button
+from ...widgets import label, packed, tool_button
 from ..commands import Commands
 from ..paint import scaled_font, write
 from ..playhead import SPEEDS
@@ -21,22 +21,26 @@ class Transport(QFrame):
         self.setProperty("role", "panel")
         self._playhead = stage.playhead
         self.clock, self.slider = Clock(stage), TimeSlider(stage)
-        self.speed = QComboBox(toolTip="Speed (+ and -)", accessibleName="Speed")
+        self.speed = QComboBox()
+        self.speed.setToolTip("Speed (+ and -)")
+        self.speed.setAccessibleName("Speed")
         self.speed.addItems([f"{speed}×" for speed in SPEEDS])
         self.speed.activated.connect(self._choose_speed)
         self._playhead.speed_changed.connect(self._show_speed)
         self._show_speed(self._playhead.speed)
 
-        row = QHBoxLayout(self, spacing=2)
-        row.setContentsMargins(6, 3, 6, 3)
+        row = packed(QHBoxLayout(self), 2, (6, 3, 6, 3))
         for each in (commands.previous_event, commands.play, commands.next_event):
             row.addWidget(tool_button(each))
         row.addWidget(self.clock)
         row.addWidget(self.slider, 1)
         row.addWidget(self.speed)
         row.addSpacing(8)
-        self.tools = [tool_button(each) for each in (commands.fit, commands.traffic)]
-        self.tools += [tool_button(each) for each in commands.charts]
+        self.tools: list[QWidget] = [
+            *map(tool_button, (commands.fit, commands.traffic)),
+            label("  Charts", "hint"),
+            *map(tool_button, commands.charts),
+        ]
         for button in self.tools:
             row.addWidget(button)
 
@@ -51,7 +55,8 @@ class Clock(QWidget):
     """The playhead's time, and the time at which the plan ends."""
 
     def __init__(self, stage: Stage) -> None:
-        super().__init__(accessibleName="Time")
+        super().__init__()
+        self.setAccessibleName("Time")
         self._stage = stage
         stage.playhead.moved.connect(self._refresh)
 
@@ -88,7 +93,9 @@ class TimeSlider(QSlider):
     """In seconds. It jumps to a click, and shows the plan's events as ticks."""
 
     def __init__(self, stage: Stage) -> None:
-        super().__init__(Qt.Orientation.Horizontal, singleStep=10, pageStep=60)
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setSingleStep(10)
+        self.setPageStep(60)
         self._stage, self._playhead = stage, stage.playhead
         self.setAccessibleName("Time slider")
         self.setMinimumSize(120, 26)

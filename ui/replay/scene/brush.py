@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from railtwin.base.arrays import Floats
 from railtwin.base.palette import Palette
 
 from ...map.camera import Camera
-from ..paint import draw_bars, faded, write
+from ..paint import draw_segments
 
 
 @dataclass(frozen=True)
@@ -40,20 +40,8 @@ class Brush:
     ) -> None:
         if len(marks):
             half = (marks[:, 2:].T * (length_px / 2)).T
-            draw_bars(self.painter, marks[:, :2] - half, marks[:, :2] + half, width_px, colour)
-
-    def plate(self, x: float, y: float, text_px: float) -> QRectF:
-        """The room that a name of this width takes around its middle."""
-        plate = QRectF(0, 0, text_px + 6, self.painter.fontMetrics().capHeight() + 6)
-        plate.moveCenter(QPointF(round(x), round(y)))
-        return plate
-
-    def tag(self, plate: QRectF, text: str, colour: str = "") -> None:
-        """A name on its plate, which is filled with `colour` if it is to stand out."""
-        palette = self.palette
-        self.painter.fillRect(plate, QColor(colour) if colour else faded(palette.panel, 0.8))
-        ink = palette.accent_text if colour else palette.text
-        write(self.painter, plate.left() + 3, plate.center().y(), text, ink)
+            ends = np.concatenate([marks[:, :2] - half, marks[:, :2] + half], axis=1)
+            draw_segments(self.painter, ends, width_px, colour)
 
     def disc(self, x: float, y: float, radius_px: float, colour: str | QColor) -> None:
         self.painter.setPen(Qt.PenStyle.NoPen)

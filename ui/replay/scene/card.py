@@ -1,10 +1,13 @@
 """The card in the map's corner that counts the boxes off each train and into ship and yard."""
 
+from functools import partial
+
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
 from railtwin.base.palette import Palette
 
+from ...map.decals import Decals
 from ...map.furniture import PAD_PX, paint_card, small_font
 from ..paint import write
 from ..reel import Reel
@@ -15,6 +18,7 @@ _LONGEST_NAME = "0" * 12
 class ProgressCard:
     def __init__(self, reel: Reel, font: QFont) -> None:
         self._reel, self._font = reel, small_font(font)
+        self._decal = Decals()
         metrics = QFontMetrics(self._font)
         most_px = metrics.horizontalAdvance(_LONGEST_NAME)
         self._names = [
@@ -32,9 +36,13 @@ class ProgressCard:
         return QRectF(room.right() - width - PAD_PX, room.top() + PAD_PX, width, height)
 
     def paint(self, painter: QPainter, room: QRectF, palette: Palette, time_s: float) -> None:
-        card = self.place(room)
+        card, tallies = self.place(room), self._reel.tallies
+        key = [(each.done(time_s), each.late(time_s), time_s < each.arrival_s) for each in tallies]
+        draw = partial(self._draw, card=card, palette=palette, time_s=time_s)
+        self._decal.paint(painter, card.toRect(), (palette.name, *key), draw)
+
+    def _draw(self, painter: QPainter, card: QRectF, palette: Palette, time_s: float) -> None:
         colours = {"train": palette.wagon, "ship": palette.ship_box, "yard": palette.yard_box}
-        painter.save()
         painter.setFont(self._font)
         paint_card(painter, card, palette)
         for row, (name, tally) in enumerate(zip(self._names, self._reel.tallies, strict=True)):
@@ -50,4 +58,3 @@ class ProgressCard:
             painter.fillRect(bar, QColor(palette.grid))
             bar.setWidth(self._bar_px * tally.done(time_s) / len(tally.done_s))
             painter.fillRect(bar, QColor(palette.late if late else colours[tally.kind]))
-        painter.restore()

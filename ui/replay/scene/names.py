@@ -1,14 +1,17 @@
 """The names beside the machines and, from close up, the numbers on the boxes."""
 
+from functools import partial
+
 import numpy as np
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRect
 from PySide6.QtGui import QFontMetrics
 
 from railtwin.base.arrays import Floats
 from railtwin.plan.state import Motion, Phase, State
 
-from ..paint import write
-from .brush import Brush, shifted
+from ...map.decals import Decals
+from ..paint import paint_tag, tag_plate, write
+from .brush import Brush
 from .frames import Frames
 from .machines import DETAIL_PX_PER_M, agv_size_px
 
@@ -16,50 +19,56 @@ from .machines import DETAIL_PX_PER_M, agv_size_px
 _HANDOVERS_FROM = 0.3
 
 
-def _places(
-    frames: Frames, metrics: QFontMetrics, feet: Floats, px_per_m: float, widths_px: Floats
-) -> Floats:
-    """The middle of each gantry's name, just clear of the end of its beam. `feet` are marks."""
-    clear_px = (
-        np.abs(feet[:, 3]) * (widths_px / 2 + 7) + np.abs(feet[:, 2]) * metrics.height() * 0.8
-    )
-    return shifted(feet, 0, frames.name_m * px_per_m + frames.name_side * clear_px)[:, :2]
+class Names:
+    def __init__(self, motion: Motion, frames: Frames) -> None:
+        self._motion, self._frames = motion, frames
+        self._tags = Decals(2 * len(motion.unit_names))
 
+    def paint(self, brush: Brush, state: State, feet: Floats, chosen: str) -> None:
+        """Of names that would overlap, the `chosen` machine's is shown, or else a gantry's."""
+        painter, palette, scale = brush.painter, brush.palette, brush.px(1)
+        metrics, font, sight = painter.fontMetrics(), painter.font().key(), painter.window()
+        lost, marks = state.lost.tolist(), feet.tolist()
+        apart_px = np.diff(state.crane_m).min(initial=np.inf) * scale
+        crowded = apart_px < metrics.horizontalAdvance("ARMG-000")
+        taken: list[QRect] = []
+        for i in self._named(state, scale, chosen):
+            name = self._motion.unit_names[i]
+            colour = palette.accent if name == chosen else palette.late if lost[i] else ""
+            text = name.removeprefix("ARMG-") if crowded and name != chosen else name
+            text += " lost" * lost[i]
+            plate = self._plate(brush, metrics, i, marks[i], text)
+            if plate.intersects(sight) and not any(map(plate.intersects, taken)):
+                taken.append(plate)
+                draw = partial(paint_tag, plate=plate, text=text, palette=palette, colour=colour)
+                self._tags.paint(painter, plate, (text, colour, palette.name, font), draw)
 
-def paint_names(
-    brush: Brush, motion: Motion, frames: Frames, state: State, feet: Floats, chosen: str
-) -> None:
-    """Of names that would overlap, the `chosen` machine's is shown, or else a gantry's."""
-    metrics, palette, scale = brush.painter.fontMetrics(), brush.palette, brush.px(1)
-    names = list(motion.unit_names)
-    if np.diff(state.crane_m).min(initial=np.inf) * scale < metrics.horizontalAdvance("ARMG-000"):
-        names[motion.cranes] = [name.removeprefix("ARMG-") for name in names[motion.cranes]]
-    shown = state.lost & (state.on | ~frames.is_agv)
-    shown[motion.cranes] = True
-    shown[motion.agvs] |= state.on[motion.agvs] & (scale >= DETAIL_PX_PER_M)
-    shown[motion.handovers] = scale >= _HANDOVERS_FROM
-    first = motion.unit_index.get(chosen)
-    if first is not None:
-        names[first], shown[first] = chosen, True
-    order = sorted(np.flatnonzero(shown).tolist(), key=lambda i: (i != first, frames.is_agv[i]))
-    widths_px = np.zeros(len(names))
-    for i in order:
-        names[i] += " lost" * bool(state.lost[i])
-        widths_px[i] = metrics.horizontalAdvance(names[i])
-    places = _places(frames, metrics, feet, scale, widths_px)
-    # An AGV's name is above it, or beside it if it heads up or down.
-    agvs, aside_px = feet[motion.agvs], agv_size_px(brush)[1] / 2 + 6
-    upright = np.abs(agvs[:, 3]) > 0.7
-    places[motion.agvs] = agvs[:, :2] + np.column_stack(
-        [upright * (aside_px + widths_px[motion.agvs] / 2), ~upright * -(aside_px + 4)]
-    )
-    taken: list[QRectF] = []
-    for i in order:
-        plate = brush.plate(places[i, 0], places[i, 1], widths_px[i])
-        if not any(plate.intersects(other) for other in taken):
-            taken.append(plate)
-            colour = palette.accent if i == first else palette.late if state.lost[i] else ""
-            brush.tag(plate, names[i], colour)
+    def _named(self, state: State, px_per_m: float, chosen: str) -> list[int]:
+        motion, is_agv = self._motion, self._frames.is_agv
+        shown = state.on & (state.lost | (px_per_m >= DETAIL_PX_PER_M))
+        shown[motion.cranes], shown[motion.handovers] = True, px_per_m >= _HANDOVERS_FROM
+        first = [motion.unit_index[chosen]] if chosen else []
+        shown[first] = False
+        return [*first, *np.flatnonzero(shown & ~is_agv), *np.flatnonzero(shown & is_agv)]
+
+    def _plate(
+        self, brush: Brush, metrics: QFontMetrics, i: int, foot: list[float], text: str
+    ) -> QRect:
+        """Beyond the end of a gantry's beam; above an AGV, or beside one that heads up or down."""
+        (x, y, ahead_x, ahead_y), frames = foot, self._frames
+        plate = tag_plate(metrics, text)
+        if frames.is_agv[i]:
+            away_x, away_y = (1, 0) if abs(ahead_y) > 0.7 else (0, -1)
+            away_px = agv_size_px(brush)[1] / 2
+        else:
+            side = frames.name_side[i]
+            away_x, away_y, away_px = (
+                side * ahead_y,
+                -side * ahead_x,
+                side * brush.px(1) * frames.name_m[i],
+            )
+        away_px += (abs(away_x) * plate.width() + abs(away_y) * plate.height()) / 2 + 4
+        return plate.translated(round(x + away_x * away_px), round(y + away_y * away_px))
 
 
 def paint_numbers(

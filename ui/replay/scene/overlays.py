@@ -12,7 +12,7 @@ from railtwin.base.palette import Palette
 from railtwin.plan.insight import Traffic
 
 from ...map.furniture import Legend
-from ..paint import draw_line, faded, scaled_font, write
+from ..paint import draw_line, faded, paint_tag, scaled_font, tag_plate, write
 from .brush import Brush
 
 _WIDEST_PX = 12
@@ -78,6 +78,6 @@ def paint_ring(brush: Brush, point: XY, name: str = "") -> None:
     brush.painter.setPen(QPen(QColor(brush.palette.accent), 2))
     brush.painter.drawEllipse(QPointF(at), radius_px, radius_px)
     if name:
-        width_px = brush.painter.fontMetrics().horizontalAdvance(name)
-        plate = brush.plate(at.x(), at.y() - radius_px - 10, width_px)
-        brush.tag(plate, name, brush.palette.accent)
+        plate = tag_plate(brush.painter.fontMetrics(), name).translated(at.toPoint())
+        plate.translate(0, -round(radius_px) - 10)
+        paint_tag(brush.painter, plate, name, brush.palette, brush.palette.accent)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFont, QFontMetrics
 
@@ -15,38 +15,36 @@ from railtwin.layout.polyline import left_of
 from railtwin.layout.scenery import frame, scenery, view_angle_deg
 from railtwin.layout.shapes import Shape
 from railtwin.plan.state import Motion, Phase, State
+from railtwin.plan.state.motion import Flags
 
 from ...map.camera import Camera
 from ...map.furniture import PAD_PX, Legend, small_font
 from ...map.ground import Ground
 from ..paint import faded
 from ..reel import Subject
+from .boxes import BoxLayers, Layer
 from .brush import Brush, shifted
 from .frames import Frames
 from .machines import (
-    DETAIL_PX_PER_M,
-    agv_size_px,
     gantry_width_px,
     paint_agvs,
     paint_gantries,
     paint_wagons,
 )
-from .names import paint_names, paint_numbers
+from .names import Names, paint_numbers
 from .overlays import paint_ring
 
-Flags = NDArray[np.bool_]
-
-_BOX_WIDTH_M = 2.44
 _M_PER_FT = 0.305
 # Machines stand this near a hand-over or the parking.
-_BUSY_M = 25.0
+_BUSY_M = 45.0
+_HALF_GANTRY_M = 8.0
 _LYING = (Phase.TRAIN, Phase.BUFFER, Phase.DELIVERED)
 
 
 class Scene:
     def __init__(self, motion: Motion) -> None:
         self.motion, self._frames = motion, Frames(motion)
-        scenario = motion.plan.scenario
+        self._names, scenario = Names(motion, self._frames), motion.plan.scenario
         self._layout = scenario.layout
         self._ship = Ground([shape for berth in berths(self._layout) for shape in berth.ship()])
         self._box_m = np.array([box.length_ft * _M_PER_FT for box in scenario.containers])
@@ -60,11 +58,10 @@ class Scene:
         """The scenery, without the labels that machines would cover."""
         stops = [*self._layout.of_kind("handover"), *self._layout.of_kind("parking")]
         points = shapely.GeometryCollection([each.geometry for each in stops])
-        return [
-            shape
-            for shape in scenery(self._layout)
-            if shape.form != "label" or points.distance(shapely.Point(shape.paths[0][0])) > _BUSY_M
-        ]
+        places = [*stops, *self._layout.of_kind("yard_block")]
+        covered = {f.name for f in places if points.distance(f.geometry.centroid) < _BUSY_M}
+        shapes = scenery(self._layout)
+        return [shape for shape in shapes if shape.form != "label" or shape.text not in covered]
 
     def legend(self, palette: Palette) -> Legend:
         """Only what this plan has."""
@@ -90,7 +87,8 @@ class Scene:
             feet[:, :2]
             + left_of(feet[:, 2:]) * (frames.name_m + frames.name_side * name_m)[:, None]
         )
-        points = np.vstack([self._outline, tips[~frames.is_agv]])
+        ends = [feet[:, :2] + side * _HALF_GANTRY_M * feet[:, 2:] for side in (-1, 1)]
+        points = np.vstack([self._outline, tips[~frames.is_agv], *ends])
         camera = Camera.fitting(points, angle_deg, room)
         if card is None:
             return camera
@@ -99,7 +97,7 @@ class Scene:
         return camera.panned(QPointF(-max(min(under_px, x.min() - room.left()), 0), 0))
 
     def paint(self, brush: Brush, state: State, selected: Subject | None = None) -> None:
-        palette, motion, frames, phase = brush.palette, self.motion, self._frames, state.box_phase
+        palette, motion, frames = brush.palette, self.motion, self._frames
         if state.ship_here:
             self._ship.paint(brush.painter, brush.camera, palette)
         if state.trains:
@@ -107,34 +105,30 @@ class Scene:
             paint_wagons(brush, wagons, np.concatenate([self._pitch_m[t] for t in state.trains]))
 
         units, boxes = brush.marks(state.unit_pose), brush.marks(state.box_pose)
-        resting = (phase == Phase.TRAIN) | (phase == Phase.BUFFER)
-        self._paint_boxes(brush, state, boxes, resting, 1, brush.px(_BOX_WIDTH_M, 3.6, 4))
-        landed = phase == Phase.DELIVERED
-        self._paint_boxes(brush, state, boxes, landed, 1, brush.px(_BOX_WIDTH_M, 2.4, 3))
+        layers = BoxLayers(brush, state, boxes, self._box_m, motion.for_ship)
+        layers.paint(Layer.RESTING)
+        layers.paint(Layer.LANDED)
         brush.painter.save()
         brush.painter.setFont(small_font(brush.painter.font()))
         paint_numbers(brush, motion, state, boxes, self._box_m * brush.px(1))
 
         parked = frames.is_agv & ~state.on
-        for colour, alike in ((palette.pad, ~state.lost), (palette.late, state.lost)):
-            brush.bars(units[parked & alike], brush.px(14), brush.px(3.2), colour)
+        if parked.any():
+            for colour, alike in ((palette.pad, ~state.lost), (palette.late, state.lost)):
+                brush.bars(units[parked & alike], brush.px(14), brush.px(3.2), colour)
         for colour, alike in _by_colour(state, frames.is_agv & state.on, palette.agv, palette):
             paint_agvs(brush, units[alike], colour)
-        length_px, width_px = agv_size_px(brush)
-        grown = length_px / brush.px(14)
-        self._paint_boxes(brush, state, boxes, phase == Phase.AGV, grown, 0.68 * width_px)
+        layers.paint(Layer.CARRIED)
 
         feet = brush.marks(frames.feet(state))
         for colour, alike in _by_colour(state, ~frames.is_agv, palette.crane, palette):
             spans_m = frames.beam_m[alike], frames.legs_m[alike]
             paint_gantries(brush, feet[alike], units[alike], *spans_m, colour)
-        hoisted = ~resting & ~landed & (phase != Phase.AGV) & (phase != Phase.AWAY)
-        grown = gantry_width_px(brush) / brush.px(15.5)
-        self._paint_boxes(brush, state, boxes, hoisted, grown, brush.px(2.7, 4.2))
+        layers.paint(Layer.HOISTED)
         if selected:
             self._paint_selection(brush, state, selected, feet)
         chosen = selected.name if selected and selected.kind == "unit" else ""
-        paint_names(brush, motion, frames, state, feet, chosen)
+        self._names.paint(brush, state, feet, chosen)
         brush.painter.restore()
 
     def point_of(self, state: State, subject: Subject) -> XY:
@@ -152,7 +146,7 @@ class Scene:
         box_m = _outside_m(state.box_pose, point, self._box_m / 2, (-1.2, 1.2))
         box_m[~np.isin(state.box_phase, _LYING)] = np.inf
         low_m, high_m = np.where(frames.is_agv[:, None], (-2, 2), frames.beam_m).T
-        unit_m = _outside_m(frames.feet(state), point, 8, (low_m, high_m))
+        unit_m = _outside_m(frames.feet(state), point, _HALF_GANTRY_M, (low_m, high_m))
         # Under a gantry an AGV can be picked, but a box only if it is hit from close up.
         unit_m[~frames.is_agv] += reach_m / 4
         nearest_box_m = box_m.min(initial=np.inf)
@@ -173,22 +167,6 @@ class Scene:
         middle = shifted(feet[i : i + 1], 0, (low_px + high_px) / 2)
         tint = faded(brush.palette.accent, 0.22)
         brush.bars(middle, 1.4 * gantry_width_px(brush) + 8, high_px - low_px + 8, tint)
-
-    def _paint_boxes(
-        self, brush: Brush, state: State, marks: Floats, which: Flags, grown: float, width_px: float
-    ) -> None:
-        if not which.any():
-            return
-        palette, for_ship, late = brush.palette, self.motion.for_ship, state.box_late
-        lengths_px = self._box_m * brush.px(grown)
-        if brush.px(1) >= DETAIL_PX_PER_M:
-            brush.bars(marks[which], lengths_px[which] + 2, width_px + 2, faded(palette.land, 0.7))
-        for colour, alike in (
-            (palette.ship_box, which & ~late & for_ship),
-            (palette.yard_box, which & ~late & ~for_ship),
-            (palette.late, which & late),
-        ):
-            brush.bars(marks[alike], lengths_px[alike], width_px, colour)
 
 
 def _by_colour(
