@@ -84,6 +84,7 @@ class Drawing(QObject):
         self.undo_stack.clear()
         self.draft, self.baseline, self.path = Draft(layout), layout, path
         self.preview, self.vertex, self._picker, self.is_new = None, None, None, unsaved
+        self.options = replace(self.options, hidden=frozenset(), locked=frozenset())
         self.opened.emit()
         self.changed.emit()
         self.selection_changed.emit()

@@ -14,7 +14,7 @@ from railtwin.layout.checks import Finding
 from railtwin.layout.model import Layout, kind_label
 
 from ..document import Document
-from ..widgets import ask_save_path
+from ..widgets import ask_save_path, packed
 from ..workspace import Menus, Workspace
 from .assessor import Assessor
 from .canvas import Canvas
@@ -22,11 +22,12 @@ from .commands import Commands
 from .drawing import Drawing
 from .files import LayoutFiles
 from .link import Link
-from .panels.bars import ToolPalette, TopBar, rule
+from .panels.bars import ToolPalette, TopBar
 from .panels.checks import ChecksPanel
 from .panels.cost import CostPanel, drag_note
 from .panels.layers import LayersPanel
 from .panels.notice import HintLine, Notice
+from .panels.parts import rule
 from .panels.properties import PropertiesPanel
 from .panels.travel import TABLES, TravelPanel, write_table
 from .resolver import Resolver
@@ -92,6 +93,7 @@ class LayoutWorkspace(Workspace):
 
     def restore(self, data: Any) -> None:
         self.files.restore(data)
+        self.assessor.settle()  # The window's first search must be of the recovered layout.
         self.canvas.fit()
 
     def shut_down(self) -> None:
@@ -155,9 +157,7 @@ class LayoutWorkspace(Workspace):
         side.setFixedWidth(max(self.fontMetrics().horizontalAdvance(_SIDE_TEXT), 270))
 
         body = QWidget()
-        row = QHBoxLayout(body)
-        row.setSpacing(0)
-        row.setContentsMargins(0, 0, 0, 0)
+        row = packed(QHBoxLayout(body))
         for widget in (ToolPalette(self.commands), rule(upright=True), middle):
             row.addWidget(widget, widget is middle)
         row.addWidget(rule(upright=True))
@@ -213,9 +213,7 @@ def _column(*widgets: QWidget) -> QFrame:
     """The widgets one above the other. Room to spare goes to those that can use it."""
     frame = QFrame()
     frame.setProperty("role", "panel")
-    column = QVBoxLayout(frame)
-    column.setSpacing(0)
-    column.setContentsMargins(0, 0, 0, 0)
+    column = packed(QVBoxLayout(frame))
     for widget in widgets:
         column.addWidget(widget, type(widget) in (Canvas, QSplitter, QWidget))
     return frame

@@ -186,6 +186,9 @@ def test_hidden_and_locked_layers_cannot_be_picked_until_drawn_on(designer):
     layers.shown["yard_block"].click()
     designer.key("B")
     assert layers.shown["yard_block"].isChecked()
+    layers.shown["lane"].click()
+    designer.button("New")
+    assert layers.shown["lane"].isChecked()
 
 
 def test_the_ruler_measures(blank, qtbot):

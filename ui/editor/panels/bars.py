@@ -3,33 +3,26 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QPalette, QResizeEvent
+from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import (
     QComboBox,
-    QFrame,
     QHBoxLayout,
     QMenu,
+    QScrollArea,
     QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
-from ...widgets import label, plain_tip, tool_button
+from ...widgets import label, packed, plain_tip, tool_button
 from ..drawing import Drawing
+from .parts import panel_content, rule
 
 if TYPE_CHECKING:
     from ..commands import Commands
 
 _GRIDS_M = (0.1, 0.5, 1, 2, 5, 10, 25)
-
-
-def rule(*, upright: bool = False) -> QWidget:
-    """A hairline between panels."""
-    line = QWidget(autoFillBackground=True)
-    line.setBackgroundRole(QPalette.ColorRole.Mid)
-    (line.setFixedWidth if upright else line.setFixedHeight)(1)
-    return line
 
 
 def _button(entry: QAction | QMenu, *, text: bool = True) -> QToolButton:
@@ -62,9 +55,7 @@ class TopBar(QWidget):
         files = (do.new, do.template, do.open, do.save, do.importing, do.exports)
         self._captioned = [_button(each) for each in (*files, do.snap, do.joined)]
         *on_files, snap, joined = self._captioned
-        row = QHBoxLayout(self)
-        row.setSpacing(2)
-        row.setContentsMargins(6, 4, 8, 4)
+        row = packed(QHBoxLayout(self), 2, (6, 4, 8, 4))
         for group in (
             on_files,
             [_button(each, text=False) for each in (do.undo, do.redo)],
@@ -106,13 +97,13 @@ class TopBar(QWidget):
         self._title.setToolTip(plain_tip(str(drawing.path or "")))
 
 
-class ToolPalette(QFrame):
+class ToolPalette(QScrollArea):
+    """It scrolls where the screen is too low for it."""
+
     def __init__(self, do: "Commands") -> None:
         super().__init__()
-        self.setProperty("role", "panel")
-        column = QVBoxLayout(self)
-        column.setSpacing(1)
-        column.setContentsMargins(6, 6, 6, 6)
+        content = panel_content(self)
+        column = packed(QVBoxLayout(content), 1, (6, 6, 6, 6))
         groups: dict[str, list[QAction | QMenu]] = {
             "": [do.select],
             "Draw": list(do.draw.values()),
@@ -129,3 +120,4 @@ class ToolPalette(QFrame):
                 button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
                 column.addWidget(button)
         column.addStretch()
+        self.setFixedWidth(content.sizeHint().width() + self.verticalScrollBar().sizeHint().width())

@@ -7,7 +7,7 @@ from railtwin.base.errors import counted
 from railtwin.layout.checks import Finding
 
 from ...theme import icon
-from ...widgets import Role, label, plain_tip, set_role
+from ...widgets import Role, label, packed, plain_tip, set_role
 from ..assessor import Assessor
 
 
@@ -37,9 +37,7 @@ class ChecksPanel(QWidget):
         self.list.itemActivated.connect(self._choose)
         self.summary.setContentsMargins(12, 0, 12, 0)
         self._hint.setContentsMargins(12, 0, 12, 0)
-        column = QVBoxLayout(self)
-        column.setSpacing(4)
-        column.setContentsMargins(0, 8, 0, 0)
+        column = packed(QVBoxLayout(self), 4, (0, 8, 0, 0))
         column.addWidget(self.summary)
         column.addWidget(self._hint, 1)
         column.addWidget(self.list, 1)

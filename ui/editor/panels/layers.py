@@ -4,12 +4,13 @@ from collections import Counter
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QScrollArea, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QScrollArea
 
 from railtwin.layout.edits.picture import picture_of
 
 from ...widgets import label
 from ..drawing import Drawing, Layer
+from .parts import panel_content
 
 _TITLES: dict[Layer, str] = {
     "track": "Tracks",
@@ -23,18 +24,6 @@ _TITLES: dict[Layer, str] = {
     "backdrop": "Backdrop",
     "picture": "Site picture",
 }
-
-
-def panel_content(area: QScrollArea) -> QWidget:
-    """The widget that a side panel scrolls, on the panel's own background."""
-    content = QWidget()
-    area.setWidget(content)
-    area.setWidgetResizable(True)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    for widget in (content, area.viewport()):
-        widget.setAutoFillBackground(False)
-    return content
 
 
 class LayersPanel(QScrollArea):

@@ -18,10 +18,10 @@ from PySide6.QtWidgets import (
 
 from railtwin.base.limits import MAX_NAME_LENGTH
 
-from ...widgets import label, set_role, tool_button
+from ...widgets import label, packed, set_role, tool_button
 from ..drawing import Drawing
 from .fields import Field, fields_of
-from .layers import panel_content
+from .parts import panel_content
 
 if TYPE_CHECKING:
     from ..commands import Commands
@@ -57,9 +57,7 @@ class PropertiesPanel(QScrollArea):
         for button in self._buttons:
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             top.addWidget(button)
-        self._column = QVBoxLayout(panel_content(self))
-        self._column.setSpacing(4)
-        self._column.setContentsMargins(12, 6, 12, 6)
+        self._column = packed(QVBoxLayout(panel_content(self)), 4, (12, 6, 12, 6))
         self._column.addLayout(top)
         for widget in (self.message, self._form, self._hint):
             self._column.addWidget(widget)

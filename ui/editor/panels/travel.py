@@ -11,7 +11,7 @@ from railtwin.base.tables import Sheet, write_csv, write_xlsx
 from railtwin.layout.terminal import Terminal
 from railtwin.layout.travel import TravelTable, travel_table
 
-from ...widgets import action, label, tool_button
+from ...widgets import action, label, packed, tool_button
 from ..assessor import Assessor
 from ..link import Link
 
@@ -79,9 +79,7 @@ class TravelPanel(QFrame):
         self.view = self._make_view()
         self.setFocusProxy(self.view)
 
-        top = QHBoxLayout()
-        top.setSpacing(6)
-        top.setContentsMargins(10, 4, 6, 4)
+        top = packed(QHBoxLayout(), 6, (10, 4, 6, 4))
         top.addWidget(label("Travel times", "heading"))
         for box, name in zip(self.ends, ("From", "To"), strict=True):
             box.setAccessibleName(name)
@@ -94,9 +92,7 @@ class TravelPanel(QFrame):
         export = action(self, "Export…", self.export_wanted.emit, icon="export")
         top.addWidget(tool_button(export, text=True))
         top.addWidget(tool_button(action(self, "Close", self.close_wanted.emit, icon="close")))
-        column = QVBoxLayout(self)
-        column.setSpacing(0)
-        column.setContentsMargins(0, 0, 0, 0)
+        column = packed(QVBoxLayout(self))
         column.addLayout(top)
         column.addWidget(self.view)
         assessor.changed.connect(self._refresh)
