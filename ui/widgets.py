@@ -142,6 +142,7 @@ def show_error(parent: QWidget | None, error: BaseException) -> QMessageBox:
         box = message_box(parent, QMessageBox.Icon.Critical, text)
         box.setDetailedText("".join(traceback.format_exception(error)))
     box.setStandardButtons(QMessageBox.StandardButton.Ok)
+    box.setEscapeButton(QMessageBox.StandardButton.Ok)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
     return box

@@ -55,7 +55,7 @@ from railtwin_ui.shell import start
 def fill_window(window, options, fill=start.fill_window):
     mark("window shown")
     fill(window, options)
-    AfterPaint(window.pages.current.board.map, lambda: mark("terminal drawn, window usable"))
+    AfterPaint(window.pages.current.board.map, lambda: mark("map drawn, window usable"))
     window.document.plan_changed.connect(lambda: mark("first plan playing", last=True))
 
 start.fill_window = fill_window
@@ -102,8 +102,8 @@ def main():
     for stage, (clock_s, cpu_s) in medians_s.items():
         print(f"{stage:32}{clock_s:6.2f} s{clock_s / bare_s:7.2f}", end="")
         print(f"{cpu_s:7.2f} s{cpu_s / bare_cpu_s:7.2f}")
-    met = medians_s["window shown"][0] <= TARGET * bare_s
-    print(f"Target: shown within {TARGET:g} times the bare window: {'met' if met else 'MISSED'}")
+    met = medians_s["map drawn, window usable"][0] <= TARGET * bare_s
+    print(f"Target: usable within {TARGET:g} times the bare window: {'met' if met else 'MISSED'}")
     return 0 if met else 1
 
 

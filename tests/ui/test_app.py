@@ -96,6 +96,16 @@ def test_bad_input_exits_with_2_and_no_picture(tmp_path, monkeypatch, capsys, ar
     assert not (tmp_path / "window.png").exists()
 
 
+def test_the_map_is_drawn_before_the_slowest_libraries_are_imported():
+    program = (
+        "import sys; from railtwin_ui.shell import first_plan, opening, panel, recovery;"
+        "opening.first_example(); print(*sys.modules)"
+    )
+    imported = set(run("-c", program).stdout.split())
+    assert "railtwin_ui.replay.workspace" in imported
+    assert not imported & {"scipy", "numba", "matplotlib", "openpyxl", "ezdxf", "pyproj"}
+
+
 def test_the_first_plan_plays(window, document, qtbot):
     FirstPlan(window, None, None).start(None)
     wait_for_plan(document, qtbot)

@@ -1,14 +1,14 @@
 from dataclasses import replace
 
 import pytest
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from railtwin.layout.geojson import write_layout
 from railtwin.layout.templates import template
 from railtwin.plan.planfile import load_plan, save_plan
 from railtwin.scenario.setup import examples, read_setup, write_setup
 from railtwin_ui.setups import with_scenario
-from tests.ui.gestures import answer, drop, find_action, key, on_dialog, read_message
+from tests.ui.gestures import answer, drop, find_action, find_button, key, on_dialog, read_message
 from tests.ui.samples import optimise, small_setup, wait_for_plan
 
 Button = QMessageBox.StandardButton
@@ -139,6 +139,21 @@ def test_an_unfinished_layout_goes_to_the_editor(window, planned, tmp_path, qtbo
     qtbot.waitUntil(lambda: window.pages.name == "layout")
     assert planned.plan is plan
     assert not planned.stale
+
+
+@pytest.mark.parametrize(("button", "cranes"), [("OK", 2), ("Open It to Mend It", 40)])
+def test_a_scenario_saved_in_mid_edit_can_be_opened_again(
+    window, planned, tmp_path, qtbot, button, cranes
+):
+    write_setup(with_scenario(planned.setup, cranes=40), tmp_path / "crowded.toml")
+    drop(window, tmp_path / "crowded.toml")
+    qtbot.waitUntil(lambda: isinstance(QApplication.activeModalWidget(), QMessageBox))
+    box = QApplication.activeModalWidget()
+    assert "40 cranes" in box.text()
+    find_button(box, button).click()
+    qtbot.wait(10)
+    assert planned.setup.scenario.cranes == cranes
+    assert (planned.plan is None) == (cranes == 40)
 
 
 @pytest.mark.parametrize(

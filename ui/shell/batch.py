@@ -28,7 +28,7 @@ from ..setups import setup_of, with_fixed_load, with_layout, with_scenario
 from ..theme import theme
 from .faults import log_qt_messages
 from .first_plan import stand_at
-from .opening import Content, Drawing, TrainList, first_example, read_any
+from .opening import Content, Drawing, TrainList, Unworkable, first_example, read_any
 from .window import MainWindow
 
 _SIZE = (1600, 900)
@@ -45,6 +45,8 @@ def run_batch(options: Namespace) -> None:
         if not output.parent.is_dir():
             raise InputError(Fault("Its folder does not exist.", "Create it first."), file=output)
     content = read_any(path) if path else first_example()
+    if isinstance(content, Unworkable):
+        raise content.why
     editor_only = options.workspace == "layout" and not (options.picture or options.animation)
     draft = path if isinstance(content, Drawing) and editor_only else None
     if isinstance(content, Drawing) and (not draft or isinstance(content.why, ForeignFileError)):

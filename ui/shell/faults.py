@@ -7,6 +7,7 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
@@ -43,11 +44,13 @@ def start_log() -> logging.Handler:
 
 
 def log_qt_messages() -> None:
-    def log(kind: QtMsgType, _: object, message: str) -> None:
+    # A warning that comes with every frame would rotate its own cause out of the log.
+    @lru_cache(maxsize=32)
+    def log_once(kind: QtMsgType, message: str) -> None:
         harmless = kind == QtMsgType.QtDebugMsg or "This plugin does not support" in message
         logging.getLogger("qt").log(logging.DEBUG if harmless else logging.WARNING, message)
 
-    qInstallMessageHandler(log)
+    qInstallMessageHandler(lambda kind, _, message: log_once(kind, message))
 
 
 class SafetyNet(QObject):

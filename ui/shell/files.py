@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from railtwin.base.errors import InputError
 from railtwin.layout.model import Layout
@@ -93,6 +93,13 @@ class Files(QObject):
             used = self._replace(setup_of(content), content, path)
         elif isinstance(content, Setup):
             used = self._replace(content, None, path)
+        elif isinstance(content, opening.Unworkable):
+            box = show_error(self._window, content.why)
+            anyway = box.addButton("Open It to &Mend It", QMessageBox.ButtonRole.DestructiveRole)
+            # Later, so that this box has closed before another asks about unsaved work.
+            mend = partial(self._open_to_mend, content.setup, path)
+            anyway.clicked.connect(lambda: QTimer.singleShot(0, self, mend))
+            return
         elif isinstance(content, Equipment):
             used = self._inputs.use_equipment(content, path)
         elif isinstance(content, opening.TrainList):
@@ -155,6 +162,12 @@ class Files(QObject):
             more = f" And {len(warnings) - 1} more warnings." if warnings[1:] else ""
             self.status.emit(f"{warnings[0]}{more}")
         return True
+
+    def _open_to_mend(self, setup: Setup, path: Path) -> None:
+        if self._may_replace():
+            self._document.open(setup)
+            self._take_path(path)
+            self._note_recent(path)
 
     def _save_document(self, ask: bool = False) -> bool:
         """A plan's file holds the scenario that it was made for, so a newer one needs its own."""

@@ -1,5 +1,6 @@
 """Telling what kind of file the user has brought, and reading it. No Qt: it runs on a thread."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,11 +40,20 @@ class Drawing:
     why: InputError
 
 
-Content = Plan | Setup | Layout | Equipment | TrainList | Drawing
+@dataclass(frozen=True)
+class Unworkable:
+    """A scenario that reads well but cannot be solved, such as one saved in mid-edit."""
+
+    setup: Setup
+    why: InputError
+
+
+Content = Plan | Setup | Unworkable | Layout | Equipment | TrainList | Drawing
 
 
 def first_example() -> Setup:
-    return read_setup(examples()["Mixed load"])
+    # Checking it means building the lane network, which the first search does on its own thread.
+    return read_setup(examples()["Mixed load"], unfinished=True)
 
 
 def read_any(path: Path) -> Content:
@@ -55,7 +65,7 @@ def read_any(path: Path) -> Content:
         keys = read_toml(path).keys() - {"version"}
         if keys & {"base", *FIGURES} and not keys & {"layout", "load", "fleet", "times"}:
             return read_equipment(path)
-        return read_setup(path)
+        return _scenario(path)
     if suffix in _SUFFIXES["Layouts and drawings"]:
         return _layout(path)
     read_bytes(path)
@@ -66,6 +76,15 @@ def read_any(path: Path) -> Content:
         "a layout (.geojson) or a drawing (.dxf)."
     )
     raise InputError(Fault("RailTwin does not know this kind of file.", remedy), file=path)
+
+
+def _scenario(path: Path) -> Setup | Unworkable:
+    try:
+        return read_setup(path)
+    except InputError as error:
+        with suppress(InputError):
+            return Unworkable(read_setup(path, unfinished=True), error)
+        raise
 
 
 def _layout(path: Path) -> Layout | Drawing:
