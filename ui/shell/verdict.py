@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLabel, QProgressBar, QVBoxLayout, QWidget
 
 from railtwin.base.errors import InputError, counted
@@ -14,6 +15,8 @@ from ..tasks import Task
 from ..widgets import label, packed, plain_tip, set_role
 
 STALE = "The plan is out of date. Optimise to take in these changes."
+# Changes come in runs, and only the last of a run is worth checking.
+_PAUSE_MS = 300
 
 
 class Verdict(QWidget):
@@ -31,6 +34,8 @@ class Verdict(QWidget):
 
         self._check = Task(self)
         self._check.failed.connect(self._show_fault)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._start_check)
         document.plan_changed.connect(self._show_plan)
         document.setup_changed.connect(self._show_state)
         document.busy_changed.connect(self._show_state)
@@ -54,6 +59,7 @@ class Verdict(QWidget):
 
     def _show_state(self) -> None:
         document = self._document
+        self._pause.stop()
         self._check.cancel()
         self.claims.setEnabled(not document.stale)
         if document.busy:
@@ -64,9 +70,13 @@ class Verdict(QWidget):
         else:
             _say(self.state, STALE if document.plan else "No plan yet. Optimise makes one.")
             set_role(self.state, "warning" if document.plan else "hint")
-            scenario = document.setup.scenario
-            self._check.start(lambda stop, report: validate(scenario))
+            self._pause.start()
         self.progress.setVisible(document.busy)
+
+    def _start_check(self) -> None:
+        scenario = self._document.setup.scenario
+        if self.window().isVisible():
+            self._check.start(lambda stop, report: validate(scenario))
 
     def _show_progress(self, news: Any) -> None:
         set_role(self.state, "hint")
