@@ -21,7 +21,7 @@ from railtwin.study.export import write_folder
 from railtwin.study.kinds import KINDS, Kind
 from railtwin.study.kinds.layouts import four_types
 from railtwin.study.model import DEFAULT_SEEDS, Study
-from railtwin.study.pool import local_pool
+from railtwin.study.pool import compiling_notice, local_pool
 from railtwin.study.report import Report, Table, name_and_unit
 from railtwin.study.runner import Progress, run_study
 from railtwin.study.store import Store
@@ -66,6 +66,8 @@ def _option(axis: Axis[Any]) -> str:
 def _run(args: argparse.Namespace) -> int:
     store = Store(args.out / "cases", _study(args.kind, args))
     pool = local_pool(args.workers) if args.scheduler is None else cluster_pool(args.scheduler)
+    if args.scheduler is None and (notice := compiling_notice()):
+        print(notice, file=sys.stderr)
     with _stop_on_ctrl_c() as stop, _progress() as observer:
         results = run_study(store, pool, stop, observer)
     write_folder(results, store, args.out)

@@ -102,13 +102,9 @@ def grounds_notes(study: Study) -> list[str]:
     own = own_fleet(study)
     in_grid = any(setting.fleet == own for setting in study.settings)
     yardstick = f"your {own.words}" if in_grid else "the fastest"
-    note = (
-        f"No deadline is set, so a fleet counts only if it takes at most {PACE_SLACK:.0%} longer "
-        f"than {yardstick}; with a deadline, slower ones would compete."
-    )
-    if study.setup.solver == "scga+":
-        note += " scga+ holds each fleet to the time that the hand rule needs with it."
-    return [note]
+    return [
+        f"No deadline is set, so a fleet may take at most {PACE_SLACK:.0%} longer than {yardstick}."
+    ]
 
 
 def thrift_notes(chosen: Point, rivals: Iterable[Point], when: str = "") -> list[str]:

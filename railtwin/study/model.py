@@ -149,8 +149,13 @@ class Study:
 
     @cached_property
     def cases(self) -> tuple[Case, ...]:
-        """Seed by seed, so that the whole picture comes first and its spread afterwards."""
-        return tuple(Case(setting, seed) for seed in self.seeds for setting in self.settings)
+        """Seed by seed, so that the whole picture comes first and its spread afterwards.
+
+        The scenario's own fleet leads, since the others are held against it.
+        """
+        own = Setting.of(self.setup).fleet
+        settings = sorted(self.settings, key=lambda setting: setting.fleet != own)
+        return tuple(Case(setting, seed) for seed in self.seeds for setting in settings)
 
     def job(self, case: Case) -> Job:
         # The copy leaves the cached geometry behind, which is large to send and quick to make.

@@ -4,6 +4,7 @@ Threads would do for the compiled search, but building and packing a plan is Pyt
 threads can only do in turn, and in turn with the window.
 """
 
+import atexit
 import multiprocessing
 import os
 import signal
@@ -16,7 +17,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from railtwin.base.errors import Fault, InputError
-from railtwin.solve.warm import warm_up
+from railtwin.solve.warm import is_warm, kernel_folder, warm_up
 from railtwin.study.model import Job
 from railtwin.study.worker import Solved, solve_job
 
@@ -40,6 +41,12 @@ def local_pool(workers: int | None = None) -> Pool:
         cause = f"A study cannot run on {workers} workers."
         raise InputError(Fault(cause, f"Give 1 to {MAX_WORKERS}.", "workers"))
     return partial(_processes, workers or min(_cores(), MAX_WORKERS))
+
+
+def compiling_notice() -> str:
+    """What to tell the user if a local pool would first wait for the compiler, or else nothing."""
+    waits = kernel_folder() is not None and not is_warm()
+    return "Preparing the solvers. This is needed once on a PC." if waits else ""
 
 
 def _cores() -> int:
@@ -71,6 +78,8 @@ def _solve_here(job: Job) -> Solved | None:
 def _start_worker(listening: Any) -> None:
     # Ctrl+C reaches every process of the terminal, and is the parent's to handle.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A worker has nothing to save, and unloading the compiler would hold up Cancel.
+    atexit.register(os._exit, 0)
     if sys.platform != "win32":
         os.nice(5)  # The window goes first.
     threading.Thread(target=_follow_parent, args=(listening,), daemon=True).start()

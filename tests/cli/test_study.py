@@ -22,6 +22,7 @@ def study(tmp_path, monkeypatch, capsys):
         return status, *capsys.readouterr()
 
     monkeypatch.setattr(command, "local_pool", lambda _: on_a_thread())
+    monkeypatch.setattr(command, "compiling_notice", lambda: "")
     # Drawing takes far longer than these studies, and has its own tests.
     monkeypatch.setattr(picture, "write_pictures", lambda _, __, *paths: [*map(Path.touch, paths)])
     return run
@@ -64,7 +65,7 @@ def test_each_study_ends_in_advice_and_files(study, tmp_path, words, cases, advi
         ("fleet --seeds 0", "seeds: "),
         ("layouts --layouts nowhere.geojson", "nowhere.geojson"),
         ("fleet --crane-counts 45 --agv-counts 4 --seeds 1", "No case has a plan"),
-        ("paper", "unrecognized arguments"),
+        ("paper", "--containers 6"),
     ],
 )
 def test_bad_input_is_one_message(study, words, complaint):

@@ -1,5 +1,6 @@
 """Small studies, made-up results, and workers that need no process."""
 
+import multiprocessing
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -41,6 +42,11 @@ def made_up(study, result_of):
     """The report on what `result_of(setting, seed)` gives; None is a case that has not run."""
     ended = {case: result for case in study.cases if (result := result_of(*case))}
     return study.conclude(Results(study, ended))
+
+
+def worker_processes():
+    """The pool's. The process that compiles the kernels has a name of its own."""
+    return [each for each in multiprocessing.active_children() if "SpawnProcess" in each.name]
 
 
 def on_a_thread(solve=solve_job):

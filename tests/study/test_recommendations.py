@@ -86,6 +86,11 @@ def test_a_difference_within_the_spread_and_idle_agvs_are_owned_up_to():
     )
 
 
+def test_fleets_of_nearly_equal_energy_are_said_to_be_so():
+    report = fleet_report(75, lambda fleet, seed: outcome(100 + fleet.agvs / 2))
+    assert report.notes[-1].endswith("all fleets lie within 1.0 kWh.")
+
+
 def test_one_seed_is_said_to_show_no_spread():
     assert "spread is unknown" in fleet_report(75, seeds=1).notes[0]
 

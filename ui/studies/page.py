@@ -11,6 +11,7 @@ from railtwin.base.errors import InputError
 from railtwin.study.export import write_file
 from railtwin.study.kinds import Kind
 from railtwin.study.model import Case, Study, count
+from railtwin.study.pool import compiling_notice
 from railtwin.study.runner import Progress
 from railtwin.study.store import Store
 
@@ -46,7 +47,8 @@ class StudyPage(QWidget):
         self._resume = self._button("Resume", self.resume)
         self._cancel = self._button("Cancel", self.cancel)
         self._export = self._button("Export…", self.export)
-        self._run.setProperty("primary", True)
+        for button in (self._run, self._resume):
+            button.setProperty("primary", True)
         self._lay_out()
 
         self._running, self._recalling, self._opening = Task(self), Task(self), Task(self)
@@ -130,11 +132,13 @@ class StudyPage(QWidget):
         elif self._cancel.isEnabled():
             self._bar.setRange(0, news.total)
             self._bar.setValue(news.done)
-            self._progress = str(news)
+            self._progress = (news.left_s is None and compiling_notice()) or str(news)
             self._show_state()
 
     def _finish(self, findings: running.Findings) -> None:
         self._show_all(findings)
+        if self._export.hasFocus() and self._resume.isVisible():  # It had the focus from Cancel.
+            self._resume.setFocus()
         ended = "is done" if findings.results.complete else "has stopped; its results are kept"
         self.status.emit(f"The {self.kind.name} study {ended}.")
 

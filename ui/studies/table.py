@@ -22,6 +22,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _SORT_ROLE = _Role.UserRole
+_ROW_PADDING_PX = 6
 _LEAST_LAST_PX = 160
 # Text in the last column is wrapped up to this many rows, and beyond it left to the tooltip.
 _MOST_WRAPPED_ROWS = 40
@@ -93,7 +94,7 @@ class StudyTable(QTableView):
         self._sorted.setSortRole(_SORT_ROLE)
         self._last_px = 0
         self.setModel(self._sorted)
-        self.setStyleSheet("QTableView::item { padding: 0 4px; }")
+        self.setStyleSheet("QTableView::item { padding: 0 6px; }")
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
@@ -101,8 +102,7 @@ class StudyTable(QTableView):
         self.setShowGrid(False)
         self.setAlternatingRowColors(True)
         self.verticalHeader().hide()
-        self.verticalHeader().setMinimumSectionSize(row_px := self.fontMetrics().height() + 6)
-        self.verticalHeader().setDefaultSectionSize(row_px)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + _ROW_PADDING_PX)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
         header.setSortIndicatorClearable(True)
@@ -111,7 +111,7 @@ class StudyTable(QTableView):
         header.setResizeContentsPrecision(50)
         self._unsort()
         self.setSortingEnabled(True)
-        header.sortIndicatorChanged.connect(self._fill_width)
+        header.sortIndicatorChanged.connect(self._fit_columns)
         self.activated.connect(self._activate)
 
     def show_table(self, table: Table) -> None:
@@ -119,11 +119,7 @@ class StudyTable(QTableView):
             self._unsort()
         if table != self._model.table:
             self._model.show(table)
-            self.setWordWrap(False)
-            self.resizeColumnsToContents()
-            self.setWordWrap(len(table.rows) <= _MOST_WRAPPED_ROWS)
-            self._last_px = self.columnWidth(len(table.header) - 1)
-            self._fill_width()
+            self._fit_columns()
 
     def reveal_recommended(self) -> None:
         for number, row in enumerate(self._model.table.rows):
@@ -134,6 +130,20 @@ class StudyTable(QTableView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        self._fill_width()
+
+    def sizeHintForRow(self, row: int) -> int:
+        line_px = self.fontMetrics().height()
+        return max(super().sizeHintForRow(row) // line_px, 1) * line_px + _ROW_PADDING_PX
+
+    def _fit_columns(self) -> None:
+        table, header = self._model.table, self.horizontalHeader()
+        # While it is switched on, the arrow takes room in every column.
+        header.setSortIndicatorShown(header.sortIndicatorSection() >= 0)
+        self.setWordWrap(False)
+        self.resizeColumnsToContents()
+        self.setWordWrap(len(table.rows) <= _MOST_WRAPPED_ROWS)
+        self._last_px = self.columnWidth(len(table.header) - 1)
         self._fill_width()
 
     def _fill_width(self) -> None:

@@ -7,10 +7,7 @@ from railtwin.study.kinds import Kind
 
 from ..widgets import label
 
-_IDLE = (
-    "Press Run. Results appear as they come and are kept on disk, so you can cancel at any time "
-    "and resume later."
-)
+_IDLE = "Press Run. Results appear as they come, and you can cancel and resume at any time."
 _BUSY = "The first results will appear here in a moment."
 
 
@@ -28,7 +25,7 @@ class Welcome(QFrame):
         column.addStretch(3)
         row = QHBoxLayout(self)
         row.addStretch(1)
-        row.addLayout(column, 3)
+        row.addLayout(column, 6)
         row.addStretch(1)
 
     def set_busy(self, busy: bool) -> None:

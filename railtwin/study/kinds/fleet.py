@@ -9,6 +9,7 @@ from railtwin.study.choice import (
     Choice,
     best_tradeoffs,
     choose,
+    comparable,
     grounds_notes,
     listing,
     own_fleet,
@@ -18,6 +19,8 @@ from railtwin.study.choice import (
 from railtwin.study.model import Fleet, Setting, Study, count
 from railtwin.study.report import Chart, Mark, Report, Table
 from railtwin.study.results import SAME_KWH, Point, Results, energy, train_clear
+
+_FLAT = 0.03
 
 
 def fleet_study(
@@ -44,7 +47,7 @@ def _conclude(results: Results) -> Report:
     notes = []
     if choice:
         notes = _choice_notes(choice) + grounds_notes(results.study)
-        notes += thrift_notes(choice.best, results.points)
+        notes += _flat_notes(results) or thrift_notes(choice.best, results.points)
     return Report(
         _recommendation(results, choice) if choice else report.nothing_solved(results),
         (*report.general_notes(results), *notes),
@@ -82,6 +85,16 @@ def _choice_notes(choice: Choice) -> list[str]:
     if used < best.setting.fleet.agvs:
         notes.append(f"Its plans switch on at most {used} of the {best.setting.fleet.agvs} AGVs.")
     return notes
+
+
+def _flat_notes(results: Results) -> list[str]:
+    """A chart's axis makes much of small differences."""
+    kwh = [point.mean(energy) for point in comparable(results.points)]
+    if not (results.complete and kwh[1:] and max(kwh) < (1 + _FLAT) * min(kwh)):
+        return []
+    return [
+        f"The choice is mainly one of time: all fleets lie within {max(kwh) - min(kwh):.1f} kWh."
+    ]
 
 
 def _charts(results: Results, best: Point | None, front: Sequence[Point]) -> tuple[Chart, ...]:

@@ -11,7 +11,7 @@ from railtwin_ui.setups import with_scenario
 from railtwin_ui.studies import running
 from railtwin_ui.studies.workspace import StudiesWorkspace
 from railtwin_ui.theme import theme
-from tests.study.samples import on_a_thread
+from tests.study.samples import on_a_thread, worker_processes
 from tests.ui.gestures import click, find_action, find_button, key, read_message, type_into
 
 PATIENCE_MS = 300_000
@@ -172,4 +172,6 @@ def test_the_keys_start_real_workers_and_closing_the_window_ends_them(window, qt
     qtbot.waitUntil(lambda: page.has_results, timeout=PATIENCE_MS)
     assert page.busy
     window.shut_down()
-    assert threading.active_count() <= threads
+    qtbot.waitUntil(lambda: threading.active_count() <= threads, timeout=PATIENCE_MS)
+    assert len(page.findings.store.load()) < len(page.findings.results.study.cases)
+    assert not worker_processes()
