@@ -14,6 +14,7 @@ from ..widgets import label, packed, tool_button
 from .commands import Commands
 
 _HINT = "The best plan so far is charted here as a solver searches."
+_NOTE = "Only scga+ heeds the deadlines. Its curve rises where it spends energy to be less late."
 
 
 class Convergence(QWidget):
@@ -29,7 +30,7 @@ class Convergence(QWidget):
         if not large:
             self.plot.setMaximumHeight(240)
         for side in ("bottom", "left"):
-            self.plot.getAxis(side).setStyle(maxTickLevel=0, tickLength=3)
+            self.plot.getAxis(side).setStyle(maxTickLevel=int(large), tickLength=3)
         self.lines = {name: pg.PlotCurveItem(antialias=True) for name in reversed(SOLVERS)}
         self._ends = pg.ScatterPlotItem(size=5, pen=None, antialias=True)
         for item in (*self.lines.values(), self._ends):
@@ -73,8 +74,9 @@ class Convergence(QWidget):
         cells = []
         for name, curve in curves.items():
             key = f"<td><span style='color:{colours[name]}'>■</span> {name}&nbsp;</td>"
-            about = f" kWh&emsp;</td><td>{SOLVERS[name]}" if self._large else "&ensp;"
-            cells.append(f"{key}<td align='right'>{curve[-1][1]:,.1f}{about}</td>")
+            about = f" kWh</td><td>{SOLVERS[name]}" if self._large else ""
+            value = "<td align='right' style='padding-right:12px'>"
+            cells.append(f"{key}{value}{curve[-1][1]:,.1f}{about}</td>")
         across = 1 if self._large else 2
         rows = ("".join(cells[first : first + across]) for first in range(0, len(cells), across))
         return f"<table cellspacing='0'><tr>{'</tr><tr>'.join(rows)}</tr></table>"
@@ -87,7 +89,7 @@ class SolverRace(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Compare Solvers")
         self.convergence = Convergence(document, large=True)
-        self._state = label(role="hint")
+        self._state = label(role="hint", wrap=True)
         bar, column = QHBoxLayout(), QVBoxLayout(self)
         bar.addWidget(self._state, 1)
         bar.addWidget(tool_button(commands.stop, text=True))
@@ -95,7 +97,10 @@ class SolverRace(QDialog):
         column.addLayout(bar)
         self.resize(760, 500)
         document.progressed.connect(self._show_progress)
-        document.busy_changed.connect(self._state.clear)
+        document.busy_changed.connect(self._show_note)
+
+    def _show_note(self) -> None:
+        self._state.setText(_NOTE)
 
     def _show_progress(self, news: object) -> None:
         if isinstance(news, str):

@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLabel, QProgressBar, QVBoxLayout, QWidget
 
-from railtwin.base.errors import InputError, counted
+from railtwin.base.errors import InputError
 from railtwin.plan.figures import figures
 from railtwin.scenario.validate import validate
 
@@ -48,7 +48,7 @@ class Verdict(QWidget):
             found = figures(plan)
             if found.missed:
                 worst, *others = found.missed
-                more = f" Also late: {counted(len(others), 'other limit')}." if others else ""
+                more = f" In all, {len(found.missed)} limits are missed." if others else ""
                 late = f"Late: {worst.verdict}{more} {found.bottleneck}"
             self.late.setToolTip(plain_tip(found.late_sentence))
             rule = found.rule_sentence or "This is the hand rule's plan."
