@@ -18,11 +18,11 @@ from railtwin.solve.api import solve
 from railtwin_ui.forms.manifest import ManifestDialog
 from railtwin_ui.layout_dialogs.template import TemplateDialog
 from railtwin_ui.replay.capture import View, save_animation
-from railtwin_ui.setups import with_generated_load
 from railtwin_ui.shell.batch import posed_window, save_screenshot
 from railtwin_ui.shell.faults import log_qt_messages
 from railtwin_ui.shell.first_plan import stand_at
 from railtwin_ui.theme import theme
+from tests.ui.gestures import type_into
 
 SIZE = (1366, 768)
 _PATIENCE_MS = 600_000
@@ -100,11 +100,12 @@ def template(path):
 
 def studies(path):
     with window_on("Mixed load", "studies") as (window, workspace):
-        # A smaller load, so that the study takes a minute and not ten.
-        window.document.set_setup(with_generated_load(window.document.setup, 60, 0.4))
         window.commands.panel.setChecked(False)
-        window.document.optimise()
-        wait_until(lambda: not window.document.busy)
+        # Fewer cases than the form suggests, so that the study takes half a minute.
+        form = workspace.page.form
+        for field, text in zip(form.fields.values(), ("2, 3", "6, 9, 12, 15"), strict=True):
+            type_into(field, text)
+        form.seeds.setValue(1)
         workspace.page.run()
         wait_until(lambda: not workspace.page.busy)
         save(window, path)

@@ -1,10 +1,12 @@
 import re
 
+from PIL import Image
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QTextDocument
 
 from railtwin_ui.shell import manual
 from railtwin_ui.shell.manual import Manual
+from tests.screenshots import PICTURES
 from tests.ui.gestures import key, type_into
 
 
@@ -51,9 +53,17 @@ def test_the_contents_list_every_page_and_no_link_is_broken():
     pages = sorted(manual.FOLDER.glob("*.md"))
     assert set(manual.contents()) == {page.name for page in pages}
     broken = [
-        (page.name, target)
+        (page.name, name, heading)
         for page in pages
-        for target in re.findall(r"]\(([^):#]+)[#)]", page.read_text(encoding="utf-8"))
-        if not (manual.FOLDER / target).exists()
+        for name, heading in re.findall(r"]\(([^):#]*)#?([\w-]*)\)", page.read_text("utf-8"))
+        if not (target := manual.FOLDER / name if name else page).exists()
+        or (heading and f"id='{heading}'" not in manual.page_html(target))
     ]
     assert broken == []
+
+
+def test_the_script_makes_every_picture_in_the_manual(tmp_path):
+    assert {each.name for each in (manual.FOLDER / "images").iterdir()} == set(PICTURES)
+    PICTURES["template.png"](tmp_path / "template.png")
+    with Image.open(tmp_path / "template.png") as picture:
+        assert len(picture.getcolors()) > 50

@@ -101,7 +101,7 @@ class Manual(QWidget):
         after = self.page_list.currentRow() + 1
         for name in names[after:] + names[:after]:
             page = QTextDocument()
-            page.setHtml(_html(FOLDER / name))
+            page.setHtml(page_html(FOLDER / name))
             if not page.find(words).isNull():
                 self.follow(_url(name))
                 self.browser.moveCursor(QTextCursor.MoveOperation.Start)
@@ -132,7 +132,7 @@ class _Browser(QTextBrowser):
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
         path = _inside(_url(INDEX).resolved(QUrl(name)))
         if kind != QTextDocument.ResourceType.ImageResource.value:
-            return _html(path) if path else ""
+            return page_html(path) if path else ""
         image, ratio = QImage(str(path)) if path else QImage(), self.devicePixelRatioF()
         if image.isNull():
             # Given nothing, Qt would go on to look for the picture by itself.
@@ -174,7 +174,7 @@ def _inside(url: QUrl) -> Path | None:
     return path if FOLDER in path.parents and ".." not in path.parts and path.is_file() else None
 
 
-def _html(page: Path) -> str:
+def page_html(page: Path) -> str:
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
     markdown.add_render_rule("heading_open", _heading_with_anchor)
     html: str = markdown.render(page.read_text(encoding="utf-8"))
