@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from railtwin.base.errors import Fault, InputError
+from railtwin.base.errors import Fault, InputError, counted
 from railtwin.layout.model import Layout
 from railtwin.scenario.generate import generate_load
 from railtwin.scenario.model import Scenario
@@ -30,11 +30,7 @@ class Fleet(NamedTuple):
 
     @property
     def words(self) -> str:
-        return f"{count(self.cranes, 'crane')} and {count(self.agvs, 'AGV')}"
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+        return f"{counted(self.cranes, 'crane')} and {counted(self.agvs, 'AGV')}"
 
 
 @dataclass(frozen=True)

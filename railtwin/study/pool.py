@@ -60,7 +60,7 @@ def _processes(count: int, stop: threading.Event) -> Iterator[Workers]:
     listening, lifeline = context.Pipe(duplex=False)
     executor = ProcessPoolExecutor(count, context, _start_worker, (listening,))
     try:
-        yield Workers(partial(executor.submit, _solve_here), lambda: count)
+        yield Workers(lambda job: executor.submit(_solve_here, job), lambda: count)
     finally:
         lifeline.close()
         executor.shutdown(cancel_futures=True)

@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from railtwin.base.arrays import XY
+from railtwin.base.errors import counted
 from railtwin.base.palette import Palette
-from railtwin.study.model import Case, Setting, count
+from railtwin.study.model import Case, Setting
 from railtwin.study.results import (
     Measure,
     Point,
@@ -237,7 +238,7 @@ def _troubles(point: Point) -> list[str]:
     if point.late_runs:
         worst_min = max(outcome.late_min for outcome in point.outcomes.values())
         some = point.late_runs < len(point.outcomes)
-        seeds = f" on {count(point.late_runs, 'seed')}" if some else ""
+        seeds = f" on {counted(point.late_runs, 'seed')}" if some else ""
         troubles.append(f"late by up to {worst_min:.1f} min{seeds}")
     if any(outcome.diverted for outcome in point.outcomes.values()):
         troubles.append("ship boxes diverted to the yard")
@@ -252,7 +253,7 @@ def general_notes(results: Results) -> list[str]:
     if not results.complete:
         notes.append(f"Provisional: {len(results.ended)} of {len(study.cases)} cases have run.")
     if failures := results.failures:
-        notes.append(f"{count(len(failures), 'case')} had no plan; the table says why.")
+        notes.append(f"{counted(len(failures), 'case')} had no plan; the table says why.")
     if len(study.seeds) == 1:
         notes.append("With one seed the spread is unknown, so small differences may be chance.")
     if any(run.diverted for point in results.points for run in point.outcomes.values()):

@@ -10,7 +10,8 @@ import re
 from pathlib import Path
 
 from railtwin import cli
-from railtwin.study.model import DEFAULT_SEEDS, count
+from railtwin.base.errors import counted
+from railtwin.study.model import DEFAULT_SEEDS
 from railtwin.study.paper.claims import CLAIMS
 from railtwin.study.paper.conclusion import paper_study
 from railtwin.study.paper.experiments import BOXES, FLEET
@@ -43,7 +44,7 @@ def part(table, fixed):
 def sections(report, seeds):
     tables = {table.title: table for table in report.tables}
     command = f"railtwin study paper --seeds {seeds} --out FOLDER"
-    source = f"The figures on this page are from `{command}` ({count(seeds, 'seed')})."
+    source = f"The figures on this page are from `{command}` ({counted(seeds, 'seed')})."
     yield "Verdicts", f"{report.recommendation}\n\n{markdown(tables['Claims'])}\n\n{source}"
     for claim in CLAIMS:
         evidence = part(tables["Evidence"], {"Claim": claim.title})

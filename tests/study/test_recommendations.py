@@ -116,6 +116,7 @@ def test_the_delay_study_gives_the_agvs_for_each_delay():
     assert "diverted to the yard" in notes
     assert "With 4 AGVs, a delay of 20 min instead of 0 changes the energy by +21.0 kWh." in notes
     assert [mark.y for mark in report.charts[0].series[-1].marks] == [0, 10, 21, 32]
+    assert [mark.y for mark in report.charts[1].series[0].marks] == [2, 2, 0, -2]
 
 
 def test_the_delay_study_says_from_when_the_cut_off_is_missed():

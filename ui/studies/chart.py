@@ -129,7 +129,7 @@ class StudyChart(Plot):
         """The nearest within reach. A mean is drawn over the single seeds, and so hides them."""
 
         def rank(target: _Target) -> tuple[bool, float]:
-            away_px = math.hypot(*(self.to_screen(target.x, target.y) - at).toTuple())  # type: ignore[misc]
+            away_px = math.hypot(*(self.to_screen(target.x, target.y) - at).toTuple())
             return not (target.size_px == _MARK_PX and away_px <= _MARK_PX / 2), away_px
 
         nearest = min(self._targets(), key=rank, default=None)

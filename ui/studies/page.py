@@ -7,10 +7,10 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
-from railtwin.base.errors import InputError
+from railtwin.base.errors import InputError, counted
 from railtwin.study.export import write_file
 from railtwin.study.kinds import Kind
-from railtwin.study.model import Case, Study, count
+from railtwin.study.model import Case, Study
 from railtwin.study.pool import compiling_notice
 from railtwin.study.runner import Progress
 from railtwin.study.store import Store
@@ -190,7 +190,7 @@ class StudyPage(QWidget):
                 f"The open scenario has changed. These results are for: {shown.description}",
                 "warning",
             )
-        return f"{count(len(self._wanted.cases), 'case')}: {self._wanted.description}", "hint"
+        return f"{counted(len(self._wanted.cases), 'case')}: {self._wanted.description}", "hint"
 
     def _button(self, text: str, slot: Callable[[], None]) -> QPushButton:
         button = QPushButton(text)

@@ -56,7 +56,8 @@ class ReportView(QWidget):
 
     def _lay_out(self) -> None:
         verdict, figure, tables = _card(), _card(), QWidget()
-        words = QVBoxLayout(verdict, spacing=3)
+        words = QVBoxLayout(verdict)
+        words.setSpacing(3)
         words.setContentsMargins(10, 7, 10, 7)
         words.addWidget(self.recommendation)
         words.addWidget(self.notes)
@@ -64,14 +65,16 @@ class ReportView(QWidget):
         heading = QHBoxLayout()
         heading.addWidget(self.chart_tabs, 1)
         heading.addWidget(label("Click a point to open its plan", "hint"))
-        drawn = QVBoxLayout(figure, spacing=0)
+        drawn = QVBoxLayout(figure)
+        drawn.setSpacing(0)
         drawn.setContentsMargins(6, 2, 10, 4)
         drawn.addLayout(heading)
         drawn.addWidget(self.chart, 1)
         drawn.addSpacing(3)
         drawn.addWidget(self._legend)
 
-        listed = QVBoxLayout(tables, spacing=0)
+        listed = QVBoxLayout(tables)
+        listed.setSpacing(0)
         listed.setContentsMargins(0, 0, 0, 0)
         listed.addWidget(self.table_tabs)
         listed.addWidget(self.table)

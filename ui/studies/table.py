@@ -22,7 +22,6 @@ _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _SORT_ROLE = _Role.UserRole
-_ROW_PADDING_PX = 6
 _LEAST_LAST_PX = 160
 # Text in the last column is wrapped up to this many rows, and beyond it left to the tooltip.
 _MOST_WRAPPED_ROWS = 40
@@ -102,7 +101,7 @@ class StudyTable(QTableView):
         self.setShowGrid(False)
         self.setAlternatingRowColors(True)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + _ROW_PADDING_PX)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
         header.setSortIndicatorClearable(True)
@@ -131,10 +130,6 @@ class StudyTable(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fill_width()
-
-    def sizeHintForRow(self, row: int) -> int:
-        line_px = self.fontMetrics().height()
-        return max(super().sizeHintForRow(row) // line_px, 1) * line_px + _ROW_PADDING_PX
 
     def _fit_columns(self) -> None:
         table, header = self._model.table, self.horizontalHeader()

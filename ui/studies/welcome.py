@@ -17,7 +17,8 @@ class Welcome(QFrame):
         self.setProperty("role", "card")
         self._next = label(_IDLE, "hint", wrap=True)
         question, method = label(kind.question, "figure", wrap=True), label(kind.method, wrap=True)
-        column = QVBoxLayout(spacing=14)
+        column = QVBoxLayout()
+        column.setSpacing(14)
         column.addStretch(2)
         for words in (question, method, self._next):
             words.setAlignment(Qt.AlignmentFlag.AlignCenter)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from railtwin.base.errors import counted
 from railtwin.scenario.setup import Setup
 from railtwin.study import report
 from railtwin.study.choice import (
@@ -15,7 +16,7 @@ from railtwin.study.choice import (
     own_fleet,
     thrift_notes,
 )
-from railtwin.study.model import Fleet, Setting, Study, count
+from railtwin.study.model import Fleet, Setting, Study
 from railtwin.study.report import Chart, Report, Table
 from railtwin.study.results import Point, Results, Sample, energy, last_delivery
 
@@ -62,12 +63,12 @@ def _conclude(results: Results) -> Report:
 
 
 def _recommendation(choices: Mapping[float, Choice]) -> str:
-    parts = []
+    parts: list[str] = []
     for agvs, run in groupby(choices, key=lambda delay: choices[delay].smallest.setting.fleet.agvs):
         first, *rest = run
         span = f"{first:g} to {rest[-1]:g} min" if rest else f"{first:g} min"
         parts.append(
-            f"{agvs} for {span}" if parts else f"{count(agvs, 'AGV')} for a delay of {span}"
+            f"{agvs} for {span}" if parts else f"{counted(agvs, 'AGV')} for a delay of {span}"
         )
     sentence = f"Run {listing(parts)}"
     if late := [f"{delay:g}" for delay, each in choices.items() if each.grounds == "least late"]:
@@ -102,7 +103,8 @@ def _cost_notes(results: Results) -> list[str]:
         and not any(outcome.diverted for outcome in point.outcomes.values())
     ]
     return [
-        f"With {count(base.setting.fleet.agvs, 'AGV')}, a delay of {point.setting.delay_min:g} min "
+        f"With {counted(base.setting.fleet.agvs, 'AGV')}, "
+        f"a delay of {point.setting.delay_min:g} min "
         f"instead of {base.setting.delay_min:g} changes the energy by "
         f"{_extra_kwh(point, base).mean:+.1f} kWh."
         for point in later[-1:]
@@ -118,11 +120,13 @@ def _cutoff_notes(study: Study) -> list[str]:
 
 
 def _charts(results: Results, chosen: Sequence[Point]) -> tuple[Chart, ...]:
+    def against_base_fleet(point: Point) -> Sample:
+        return _extra_kwh(point, results.point(replace(point.setting, fleet=base.setting.fleet)))
+
     base = _base(results)
-    lines = report.grouped(results.points, lambda setting: count(setting.fleet.agvs, "AGV"))
-    extra = (
-        f"Energy above {count(base.setting.fleet.agvs, 'AGV')} at {base.setting.delay_min:g} min"
-    )
+    lines = report.grouped(results.points, lambda setting: counted(setting.fleet.agvs, "AGV"))
+    agvs = counted(base.setting.fleet.agvs, "AGV")
+    extra = f"Energy above {agvs} at {base.setting.delay_min:g} min"
     return tuple(
         report.line_chart(
             title,
@@ -135,7 +139,7 @@ def _charts(results: Results, chosen: Sequence[Point]) -> tuple[Chart, ...]:
         )
         for title, y_label, y in (
             (extra, "Extra energy (kWh)", lambda point: _extra_kwh(point, base)),
-            ("Energy", report.ENERGY, report.sampled(energy)),
+            (f"Against {agvs} at the same delay", "Difference (kWh)", against_base_fleet),
             ("Last delivery", "Last delivery (min)", report.sampled(last_delivery)),
         )
     )

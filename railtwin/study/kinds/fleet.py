@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from railtwin.base.errors import counted
 from railtwin.scenario.setup import Setup
 from railtwin.study import report
 from railtwin.study.choice import (
@@ -16,7 +17,7 @@ from railtwin.study.choice import (
     thrift_notes,
     worst_late_min,
 )
-from railtwin.study.model import Fleet, Setting, Study, count
+from railtwin.study.model import Fleet, Setting, Study
 from railtwin.study.report import Chart, Mark, Report, Table
 from railtwin.study.results import SAME_KWH, Point, Results, energy, train_clear
 
@@ -98,7 +99,9 @@ def _flat_notes(results: Results) -> list[str]:
 
 
 def _charts(results: Results, best: Point | None, front: Sequence[Point]) -> tuple[Chart, ...]:
-    by_cranes = report.grouped(results.points, lambda setting: count(setting.fleet.cranes, "crane"))
+    by_cranes = report.grouped(
+        results.points, lambda setting: counted(setting.fleet.cranes, "crane")
+    )
 
     def against_time(point: Point) -> Mark | None:
         fleet, time, kwh = point.setting.fleet, point.sample(train_clear), point.sample(energy)

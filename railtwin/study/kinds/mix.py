@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from railtwin.base.errors import counted
 from railtwin.scenario.setup import Setup
 from railtwin.study import report
 from railtwin.study.choice import Choice, choose, grounds_notes, listing
-from railtwin.study.model import Fleet, Setting, Study, count
+from railtwin.study.model import Fleet, Setting, Study
 from railtwin.study.report import Report, Row, Table
 from railtwin.study.results import Point, Results, energy
 
@@ -89,7 +90,7 @@ def _recommendation(choices: Sequence[Choice]) -> str:
         sentence = f"Use {usual.words} for every load tried"
     if late := sum(choice.grounds == "least late" for choice in choices):
         sentence += (
-            f"; for {count(late, 'load')} no fleet meets the deadline, and this is the least late"
+            f"; for {counted(late, 'load')} no fleet meets the deadline, and this is the least late"
         )
     return f"{sentence}."
 
