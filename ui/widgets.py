@@ -178,14 +178,14 @@ def ask_save_path(parent: QWidget, title: str, filters: str, name: str | Path) -
     suffixes = re.findall(r"\*(\.\w+)", f"{chosen_filter} {filters}")
     if typed and suffixes and Path(typed).suffix.lower() not in suffixes:
         typed += suffixes[0]
-        if Path(typed).exists() and not _may_replace(parent, Path(typed)):
+        if Path(typed).exists() and not confirm(parent, f"{Path(typed).name} exists. Replace it?"):
             return None
     return _chosen(typed)
 
 
-def _may_replace(parent: QWidget, path: Path) -> bool:
+def confirm(parent: QWidget, question: str) -> bool:
     button = QMessageBox.StandardButton
-    box = message_box(parent, QMessageBox.Icon.Question, f"{path.name} exists. Replace it?")
+    box = message_box(parent, QMessageBox.Icon.Question, question)
     box.setStandardButtons(button.Yes | button.No)
     answer = box.exec()
     box.deleteLater()

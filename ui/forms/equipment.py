@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QInputDialog,
     QLineEdit,
-    QMessageBox,
     QWidget,
 )
 
@@ -30,7 +29,7 @@ from railtwin.scenario.equipment_sets import (
     write_equipment,
 )
 
-from ..widgets import ask_save_path, label, message_box, set_role, show_error
+from ..widgets import ask_save_path, confirm, label, set_role, show_error
 from .frame import Form, add_heading, add_row, field_grid, side_button
 
 # The figures that start a group: its column and its heading.
@@ -216,12 +215,7 @@ class EquipmentDialog(Form):
             show_error(self, error)
 
     def _ask(self, verb: str, name: str) -> bool:
-        button = QMessageBox.StandardButton
-        box = message_box(self, QMessageBox.Icon.Question, f"{verb} the set {quoted(name)}?")
-        box.setStandardButtons(button.Yes | button.No)
-        answer = box.exec()
-        box.deleteLater()
-        return answer == button.Yes
+        return confirm(self, f"{verb} the set {quoted(name)}?")
 
 
 def _renamed(equipment: Equipment, name: str) -> Equipment:

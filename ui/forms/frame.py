@@ -34,6 +34,7 @@ class Form(QDialog):
         self.status.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.ok = buttons.addButton("OK", QDialogButtonBox.ButtonRole.AcceptRole)
+        self._cancel = buttons.button(QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.body, self.footer, page = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
@@ -59,7 +60,11 @@ class Form(QDialog):
     def say(self, text: str, role: Role = "hint", *, ready: bool = True) -> None:
         self.status.setText(text)
         set_role(self.status, role)
+        newly_ready = ready and not self.ok.isEnabled()
         self.ok.setEnabled(ready)
+        # While all else was disabled, Cancel has taken the focus, and with it the Enter key.
+        if newly_ready and self.focusWidget() is self._cancel:
+            self.ok.setFocus()
 
     def say_problems(self, problems: Sequence[str]) -> None:
         more = f" (And {len(problems) - 1:,} more.)" if problems[1:] else ""
