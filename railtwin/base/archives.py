@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from railtwin.base.errors import Fault, InputError
+from railtwin.base.errors import RIGHT_FILE, Fault, InputError
 from railtwin.base.limits import MAX_ARCHIVE_PARTS, MAX_UNPACKED_BYTES
 
 CHUNK_BYTES = 1 << 20
@@ -27,17 +27,16 @@ _DAMAGE = (
 @contextmanager
 def open_archive(data: bytes, damaged: Fault) -> Iterator[zipfile.ZipFile]:
     """The archive in `data`. Damage, also if found while it is read, is reported as `damaged`."""
-    remedy = "Check that it is the right file."
     if data.count(_DIRECTORY_ENTRY) > MAX_ARCHIVE_PARTS:
         cause = f"The file has more than the limit of {MAX_ARCHIVE_PARTS:,} parts."
-        raise InputError(Fault(cause, remedy))
+        raise InputError(Fault(cause, RIGHT_FILE))
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = archive.infolist()
             if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
                 limit_mb = MAX_UNPACKED_BYTES // 10**6
                 cause = f"The file unpacks to more than the limit of {limit_mb} MB."
-                raise InputError(Fault(cause, remedy))
+                raise InputError(Fault(cause, RIGHT_FILE))
             # zipfile cannot bound the output of the other methods.
             if {part.compress_type for part in parts} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
                 raise InputError(damaged)

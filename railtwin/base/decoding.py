@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from railtwin.base.errors import Fault, InputError, quoted
+from railtwin.base.errors import RIGHT_FILE, Fault, InputError, quoted
 
 # UTF-32 comes first, since its little-endian mark begins like UTF-16's.
 _MARKS = (
@@ -61,7 +61,7 @@ def decode(
     # DOS programs end a file with Ctrl-Z, and some exports pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(Fault("This is not a text file.", "Check that it is the right file."))
+        raise InputError(Fault("This is not a text file.", RIGHT_FILE))
     # Text-mode output of CRLF on Windows doubles the CR.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Decoded(text, encoding, guessed)

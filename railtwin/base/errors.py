@@ -9,6 +9,8 @@ from typing import Any
 
 # A longer list would scroll its own beginning away. `InputError.faults` still has them all.
 _FAULTS_SHOWN = 200
+# The remedy for a file that is nothing like what was asked for.
+RIGHT_FILE = "Check that it is the right file."
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,10 @@ def _suggest(word: str, valid: tuple[str, ...]) -> str:
     return f"Use one of: {', '.join(shown[:20])}{', ...' if len(shown) > 20 else ''}."
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    """`1 crane`, `1,200 cranes`; `plural` is for a noun that takes more than an s."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+def counted(count: int, noun: str) -> str:
+    """`1 box`, `2 boxes`, `1,200 cranes`."""
+    plural = "" if count == 1 else "es" if noun.endswith("x") else "s"
+    return f"{count:,} {noun}{plural}"
 
 
 def quoted(value: object) -> str:

@@ -1,36 +1,23 @@
 """Reading files however they were saved, and writing them so that a failure loses nothing."""
 
 import errno
-import json
 import logging
 import os
-import re
 import shutil
 import time
-import tomllib
 import uuid
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import platformdirs
 
 from railtwin.base.decoding import decode
-from railtwin.base.errors import Fault, InputError
-from railtwin.base.limits import MAX_FILE_BYTES, MAX_NESTING, MAX_TOML_BYTES, MAX_VALUES
+from railtwin.base.errors import RIGHT_FILE, Fault, InputError
+from railtwin.base.limits import MAX_FILE_BYTES
 
-_RIGHT_FILE = "Check that it is the right file."
-_TOO_DEEP = Fault(f"The file is nested deeper than the limit of {MAX_NESTING} levels.", _RIGHT_FILE)
-_TOO_MANY = Fault(
-    f"The file holds more than the limit of {MAX_VALUES:,} values.",
-    "Export only the part that you need.",
-)
-# tomllib needs quadratic memory for a long dotted key, so those are looked for beforehand.
-_DEEP_KEY = re.compile(
-    rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
-)
 _ABANDONED_S = 3600
 _WRITE_REMEDIES = {
     errno.ENOSPC: "Free some space, or choose another drive.",
@@ -61,7 +48,7 @@ def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
         raise InputError(Fault(cause, "Check its name and folder."), file=path) from error
     if too_large or len(data) > limit_bytes:
         cause = f"The file is larger than the limit of {limit_bytes // 10**6} MB."
-        raise InputError(Fault(cause, _RIGHT_FILE), file=path)
+        raise InputError(Fault(cause, RIGHT_FILE), file=path)
     return data
 
 
@@ -73,107 +60,6 @@ def read_text(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> str:
         message = "%s is not Unicode and was read as %s. If names look wrong, save it as UTF-8."
         logging.getLogger(__name__).warning(message, path, encoding)
     return text
-
-
-def read_json(path: Path) -> Any:
-    """The value in a JSON file."""
-    with naming(path):
-        return parse_json(read_text(path))
-
-
-def parse_json(text: str) -> Any:
-    """The value in a JSON text, if it is within the limits."""
-    if not text or text.isspace():
-        raise InputError(Fault("The file is empty.", _RIGHT_FILE))
-    _limit_values(text)
-    try:
-        return _limit_nesting(json.loads(text))
-    except RecursionError:
-        raise InputError(_TOO_DEEP) from None
-    except json.JSONDecodeError as error:
-        cause = f"This is not valid JSON ({error.msg.removesuffix(' at')})."
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(Fault(cause, "Mend it there, or export it again.", place)) from error
-    except ValueError as error:
-        raise InputError(Fault("A number has too many digits.", _RIGHT_FILE)) from error
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    """The table in a TOML file."""
-    with naming(path):
-        text = read_text(path, MAX_TOML_BYTES)
-        _limit_values(text)
-        if _DEEP_KEY.search(text):
-            raise InputError(_TOO_DEEP)
-        try:
-            table: dict[str, Any] = _limit_nesting(tomllib.loads(text))
-        except RecursionError:
-            raise InputError(_TOO_DEEP) from None
-        except ValueError as error:
-            raise InputError(_toml_fault(str(error), text)) from error
-    return table
-
-
-def _toml_fault(message: str, text: str) -> Fault:
-    reason, _, place = message.removesuffix(")").partition(" (at ")
-    number = re.match(r"line (\d+)", place)
-    line = text.split("\n")[int(number[1]) - 1] if number else ""
-    remedy = 'Write key = value, with text and clock times in straight quotes: "06:30".'
-    if "\\" in line:
-        remedy = "Write a path with / in place of \\, or put it in 'single quotes'."
-    elif re.search(r"=\s*\d+,\d", line):
-        remedy = "Write numbers with a decimal point, and without separators."
-    elif re.search(r"[^\S \t]", line):
-        remedy = "The line has a non-breaking or wide space. Type a plain one in its place."
-    elif reason.startswith(("Cannot overwrite", "Cannot declare")):
-        remedy = "Give each key and each [table] once."
-    return Fault(f"This is not valid TOML ({reason[:100]}).", remedy, place)
-
-
-def count_values(text: str) -> int:
-    """At most how many values a JSON or TOML text holds, without parsing it."""
-    return sum(map(text.count, ",[{"))
-
-
-def _limit_values(text: str) -> None:
-    if count_values(text) > MAX_VALUES:
-        raise InputError(_TOO_MANY)
-
-
-def join_json(chunks: Iterable[bytes]) -> str:
-    """The text of UTF-8 JSON, of which no more is taken once it holds too many values."""
-    data, values = bytearray(), 0
-    for chunk in chunks:
-        if (values := values + sum(map(chunk.count, b",[{"))) > MAX_VALUES:
-            raise InputError(_TOO_MANY)
-        data += chunk
-    return data.decode("utf-8")
-
-
-def _limit_nesting(value: Any) -> Any:
-    level: list[Any] = [[value]]
-    for _ in range(MAX_NESTING + 1):
-        level = [
-            child
-            for parent in level
-            for child in (parent.values() if isinstance(parent, dict) else parent)
-            if isinstance(child, dict | list)
-        ]
-    if level:
-        raise InputError(_TOO_DEEP)
-    return value
-
-
-def require_version(found: object, newest: int, what: str) -> None:
-    """Refuse a stored `what` (a plan, a scenario) whose format this release does not know."""
-    if not isinstance(found, int) or isinstance(found, bool) or found < 1:
-        cause = f"The {what}'s format version is missing or damaged."
-        raise InputError(Fault(cause, f"Give a number without quotes: {newest}.", "version"))
-    if found > newest:
-        cause = (
-            f"This {what} comes from a newer version of RailTwin (format {found}, not {newest})."
-        )
-        raise InputError(Fault(cause, "Update RailTwin to open it."))
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from railtwin.base.arrays import XY, Floats
+from railtwin.base.arrays import Floats
 from railtwin.layout.model import Feature, Layout
 from railtwin.layout.shapes import Shape, area, line
 
@@ -27,11 +27,6 @@ class Berth:
     seaward: Floats
     length_m: float
     beam_m: float
-
-    def over_ship(self, point: ArrayLike) -> XY:
-        """The point on the ship's centre line that is abreast of a hand-over."""
-        x, y = self._place([((np.asarray(point) - self.middle) @ self.along, 0)])[0].tolist()
-        return x, y
 
     def shore(self) -> Floats:
         """The line of the quay's edge, carried on out of sight in both directions."""

@@ -11,8 +11,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from railtwin.base.errors import Fault, InputError
-from railtwin.base.files import parse_json, read_text, require_version, write_text
+from railtwin.base.documents import parse_json, require_version
+from railtwin.base.errors import RIGHT_FILE, Fault, InputError
+from railtwin.base.files import read_text, write_text
 from railtwin.layout.geometry_json import GeometryReader, geometry_to_json
 from railtwin.layout.json_patch import one_line, patch
 from railtwin.layout.model import GEOMETRY_TYPES, Feature, Kind, Layout, kind_label
@@ -107,7 +108,7 @@ def _entries(data: Any) -> list[Any]:
     entries = data.get("features")
     if data.get("type") != "FeatureCollection" or not isinstance(entries, list):
         cause = "This is not a layout, which is a GeoJSON FeatureCollection with 'features'."
-        raise InputError(Fault(cause, "Check that it is the right file."))
+        raise InputError(Fault(cause, RIGHT_FILE))
     if version not in ("1", "1.0", 1.0):  # Hand-written spellings of the first version.
         require_version(version, FORMAT_VERSION, "layout")
     if entries and not any("kind" in _given(e) for e in entries):

@@ -16,7 +16,6 @@ from railtwin.layout.flaws import Flaw, flaw
 from railtwin.layout.model import Feature, Layout
 from railtwin.layout.network import JOIN_M, LaneNetwork, lane_segments, nearest_on_lanes
 from railtwin.layout.polyline import left_of, stations
-from railtwin.layout.requirements import ON_LANE_M as ON_LANE_M
 from railtwin.layout.requirements import unmet_requirements
 
 # Carriages this close along the rail share a bay.

@@ -9,16 +9,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from railtwin.base.archives import ZIP_MARK, open_archive, unpacked
-from railtwin.base.errors import Fault, InputError
-from railtwin.base.files import (
-    atomic_write,
-    count_values,
-    join_json,
-    naming,
-    parse_json,
-    read_bytes,
-    require_version,
-)
+from railtwin.base.documents import count_values, join_json, parse_json, require_version
+from railtwin.base.errors import RIGHT_FILE, Fault, InputError
+from railtwin.base.files import atomic_write, naming, read_bytes
 from railtwin.base.limits import MAX_TIMELINE_ROWS, MAX_UNPACKED_BYTES, MAX_VALUES
 from railtwin.plan.audit import audit
 from railtwin.plan.model import Outage, Plan, Search
@@ -32,9 +25,7 @@ _FORMAT = "railtwin-plan"
 _PART = "plan.json"
 _VIOLATIONS_SHOWN = 10
 _ANOTHER_COPY = "Open another copy of it, or solve its scenario again."
-_NO_PLAN = Fault(
-    "This is not a RailTwin plan, or it is damaged.", "Check that it is the right file."
-)
+_NO_PLAN = Fault("This is not a RailTwin plan, or it is damaged.", RIGHT_FILE)
 
 # Far beyond any terminal, yet small enough that sums and squares stay finite.
 _Number = Annotated[float, Field(ge=-1e12, le=1e12)]

@@ -38,10 +38,16 @@ def destinations(layout: Layout) -> list[str]:
     return [*(side for side in SIDES if side in served), *(each.name for each in handovers)]
 
 
+def destination_sides(layout: Layout) -> dict[str, str]:
+    """`ship` or `yard`, for each destination that a box can name."""
+    named = {each.name: each.properties["serves"] for each in layout.of_kind("handover")}
+    return named | {side: side for side in SIDES}
+
+
 def describe_load(boxes: Sequence[Container], layout: Layout) -> str:
     """One sentence on a sound load: how many boxes, and where they go."""
-    serves = {each.name: each.properties["serves"] for each in layout.of_kind("handover")}
-    sides = Counter(serves.get(box.destination, box.destination) for box in boxes)
+    side_of = destination_sides(layout)
+    sides = Counter(side_of.get(box.destination) for box in boxes)
     shares = ", ".join(f"{sides[side]:,} for the {side}" for side in SIDES if sides[side])
     return f"{counted(len(boxes), 'container')}: {shares}."
 

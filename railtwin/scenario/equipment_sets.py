@@ -7,15 +7,9 @@ from typing import Any, NamedTuple
 
 import tomli_w
 
-from railtwin.base.errors import Fault, InputError, quoted, suggest
-from railtwin.base.files import (
-    data_folder,
-    make_folder,
-    naming,
-    read_toml,
-    require_version,
-    write_text,
-)
+from railtwin.base.documents import read_toml, require_version
+from railtwin.base.errors import RIGHT_FILE, Fault, InputError, quoted, suggest
+from railtwin.base.files import data_folder, make_folder, naming, write_text
 from railtwin.base.sections import Section
 from railtwin.scenario.equipment import PAPER, TYPICAL, Equipment
 
@@ -83,8 +77,7 @@ def read_equipment(path: Path) -> Equipment:
         table = read_toml(path)
         require_version(table.pop("version", VERSION), VERSION, "equipment set")
         if not table:
-            remedy = "Check that it is the right file."
-            raise InputError(Fault("The file describes no equipment.", remedy))
+            raise InputError(Fault("The file describes no equipment.", RIGHT_FILE))
         section = Section({"name": path.stem} | table)
         equipment = equipment_from(section)
         section.raise_faults()

@@ -7,7 +7,7 @@ from stdnum import iso6346
 from railtwin.base.errors import Fault, InputError
 from railtwin.base.limits import MAX_CONTAINERS
 from railtwin.layout.model import Layout
-from railtwin.scenario.containers import Container
+from railtwin.scenario.containers import Container, track_carriages
 
 
 def generate_load(
@@ -18,9 +18,9 @@ def generate_load(
     With more boxes than carriages, some carriages hold two of 20 ft.
     """
     places = [
-        (track.name, carriage + 1)
-        for track in layout.of_kind("track")
-        for carriage in range(int(track.properties["carriages"]))
+        (track, carriage + 1)
+        for track, carriages in track_carriages(layout).items()
+        for carriage in range(carriages)
     ]
     most = min(2 * len(places), MAX_CONTAINERS)
     if not 1 <= containers <= most:

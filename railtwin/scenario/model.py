@@ -5,7 +5,7 @@ from functools import cached_property
 
 from railtwin.layout.model import Layout
 from railtwin.layout.terminal import Terminal
-from railtwin.scenario.containers import Container
+from railtwin.scenario.containers import Container, destination_sides
 from railtwin.scenario.equipment import PAPER, Equipment
 from railtwin.scenario.times import Times
 
@@ -56,5 +56,4 @@ class Scenario:
 
     @cached_property
     def _sides(self) -> dict[str, str]:
-        named = {each.name: each.properties["serves"] for each in self.layout.of_kind("handover")}
-        return named | {"ship": "ship", "yard": "yard"}
+        return destination_sides(self.layout)

@@ -13,15 +13,9 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 import railtwin
+from railtwin.base.documents import read_json, require_version
 from railtwin.base.errors import Fault, InputError
-from railtwin.base.files import (
-    atomic_write,
-    make_folder,
-    naming,
-    read_json,
-    require_version,
-    write_text,
-)
+from railtwin.base.files import atomic_write, make_folder, naming, write_text
 from railtwin.layout.geojson import layout_to_json
 from railtwin.layout.model import Layout
 from railtwin.plan.model import Plan

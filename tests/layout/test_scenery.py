@@ -24,9 +24,9 @@ def test_the_ship_is_in_the_sea_and_the_terminal_on_land(name, turn_deg):
     (berth,) = berths(layout)
     assert berth.sea().contains(shapely.Polygon(berth.hull()))
     assert not berth.sea().intersects([f.geometry for f in layout.of_kind("lane")]).any()
-    assert shapely.Polygon(berth.hull()).contains(
-        shapely.Point(berth.over_ship(named(layout, "Q1").geometry.coords[0]))
-    )
+    crane = shapely.get_coordinates(named(layout, "Q1").geometry)[0]
+    reach = shapely.LineString([crane, crane + 100 * berth.seaward])
+    assert reach.crosses(shapely.Polygon(berth.hull()))
 
 
 def test_the_view_lays_the_tracks_level():

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from railtwin.base import limits
-from railtwin.base.files import read_json
+from railtwin.base.documents import read_json
 from railtwin.plan.planfile import load_plan
 from railtwin.scenario.manifest import read_manifest
 from railtwin.scenario.setup import read_setup

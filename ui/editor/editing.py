@@ -3,8 +3,8 @@
 import shapely
 from PySide6.QtWidgets import QApplication
 
+from railtwin.base.documents import parse_json
 from railtwin.base.errors import InputError
-from railtwin.base.files import parse_json
 from railtwin.layout.edits.draft import reverse, set_property
 from railtwin.layout.edits.joints import STOP_KINDS
 from railtwin.layout.geojson import collection_text, layout_from_json, layout_to_json

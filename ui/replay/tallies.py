@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from railtwin.base.errors import counted
 from railtwin.plan.insight.limits import TOLERANCE_S
-from railtwin.plan.insight.wording import counted
 from railtwin.plan.model import Plan
 
 # More trains than this share a line.

@@ -4,8 +4,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from railtwin.base.documents import read_toml
 from railtwin.base.errors import Fault, InputError
-from railtwin.base.files import read_bytes, read_toml
+from railtwin.base.files import read_bytes
 from railtwin.layout.geojson import ForeignFileError, read_layout
 from railtwin.layout.model import Layout
 from railtwin.layout.terminal import Terminal

@@ -18,8 +18,9 @@ from pydantic import BaseModel, ValidationError
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from railtwin.base.documents import read_json, require_version
 from railtwin.base.errors import InputError
-from railtwin.base.files import data_folder, make_folder, read_json, require_version, write_text
+from railtwin.base.files import data_folder, make_folder, write_text
 from railtwin.plan.model import Plan
 from railtwin.plan.planfile import plan_from_json, plan_to_json
 from railtwin.scenario.setup import Setup, setup_from_json, setup_to_json

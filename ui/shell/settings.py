@@ -5,8 +5,9 @@ import logging
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from railtwin.base.documents import read_json, require_version
 from railtwin.base.errors import InputError
-from railtwin.base.files import data_folder, make_folder, read_json, require_version, write_text
+from railtwin.base.files import data_folder, make_folder, write_text
 
 VERSION = 1
 MOST_RECENT = 8

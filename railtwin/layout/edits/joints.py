@@ -10,7 +10,7 @@ from railtwin.base.arrays import Floats
 from railtwin.layout.edits.vertices import is_degenerate, vertices, with_vertices
 from railtwin.layout.model import Feature, Layout
 from railtwin.layout.network import JOIN_M
-from railtwin.layout.terminal import ON_LANE_M
+from railtwin.layout.requirements import ON_LANE_M
 
 STOP_KINDS = ("handover", "parking")
 # A lane that follows may bend under a third one, and so on. Real chains are short.

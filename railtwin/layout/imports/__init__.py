@@ -3,7 +3,7 @@
 import threading
 from pathlib import Path
 
-from railtwin.base.errors import Fault, InputError
+from railtwin.base.errors import RIGHT_FILE, Fault, InputError
 from railtwin.base.files import naming, read_bytes
 from railtwin.layout.imports.conversion import Conversion, convert
 from railtwin.layout.imports.mapping import TARGETS, suggest_target
@@ -38,5 +38,5 @@ def read_source(path: Path, stop: threading.Event | None = None) -> Source:
             source = read_map(path)
         if not source.items:
             cause = "There are no lines, areas or points in it."
-            raise InputError(Fault(cause, "Check that it is the right file."))
+            raise InputError(Fault(cause, RIGHT_FILE))
     return source

@@ -6,8 +6,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from railtwin.base.errors import Fault, InputError, counted
-from railtwin.base.files import read_json
+from railtwin.base.documents import read_json
+from railtwin.base.errors import RIGHT_FILE, Fault, InputError, counted
 from railtwin.layout.geodesy import WGS84
 from railtwin.layout.geometry_json import GeometryReader
 from railtwin.layout.imports.source import Item, Source, tag_layer
@@ -85,7 +85,7 @@ def _geojson(data: dict[str, Any]) -> Iterator[_Entry]:
     features = [data] if data.get("type") == "Feature" else data.get("features")
     if not isinstance(features, list):
         cause = "This is neither GeoJSON nor Overpass JSON."
-        raise InputError(Fault(cause, "Check that it is the right file."))
+        raise InputError(Fault(cause, RIGHT_FILE))
     for number, feature in enumerate(map(_object, features), 1):
         tags = _object(feature.get("properties"))
         # Some converters from OpenStreetMap put the tags one level down.

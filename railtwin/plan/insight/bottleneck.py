@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from railtwin.base.errors import counted
 from railtwin.plan.insight.limits import Finish
-from railtwin.plan.insight.wording import counted
 from railtwin.plan.model import Plan
 from railtwin.scenario.clock import format_time
 

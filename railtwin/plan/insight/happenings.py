@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
+from railtwin.base.errors import counted
 from railtwin.plan.insight.limits import finishes
 from railtwin.plan.insight.waits import awaiting, wait_reason
-from railtwin.plan.insight.wording import counted, diversion
+from railtwin.plan.insight.wording import diversion
 from railtwin.plan.model import Plan
 from railtwin.plan.timeline import Row
 

@@ -4,8 +4,8 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 
+from railtwin.base.errors import counted
 from railtwin.plan.insight.limits import TOLERANCE_S
-from railtwin.plan.insight.wording import counted
 from railtwin.plan.journeys import Journey
 from railtwin.plan.model import Plan
 from railtwin.plan.timeline import Row, crane_name

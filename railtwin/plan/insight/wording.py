@@ -1,13 +1,8 @@
 """Phrases about a plan that the summary and the report share."""
 
+from railtwin.base.errors import counted
 from railtwin.plan.journeys import Journey
 from railtwin.plan.model import Plan
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 box`, `2 boxes`, `3 cranes`."""
-    plural = "" if count == 1 else "es" if noun.endswith("x") else "s"
-    return f"{count:,} {noun}{plural}"
 
 
 def shortened(text: str, most: int) -> str:

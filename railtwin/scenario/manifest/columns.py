@@ -32,8 +32,7 @@ class Header:
 
     @property
     def signature(self) -> str:
-        """What the lists from one source have in common."""
-        return "|".join(map(key, self.headings)).strip("|")
+        return signature_of(self.headings)
 
     def label(self, column: int) -> str:
         """The column as messages name it."""
@@ -56,6 +55,11 @@ class Header:
 
     def values(self, column: int) -> list[str]:
         return [text for line in self.body if (text := line.cell(column))]
+
+
+def signature_of(headings: Sequence[str]) -> str:
+    """What the lists from one source have in common."""
+    return "|".join(map(key, headings)).strip("|")
 
 
 def find_header(table: Table, by_hand: Mapping[str, str]) -> Header:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from railtwin.base.errors import Fault, quoted
 from railtwin.scenario.containers import Container
 from railtwin.scenario.manifest.choices import FIELDS
-from railtwin.scenario.manifest.columns import Header, fields_named, match_columns
+from railtwin.scenario.manifest.columns import Header, fields_named, match_columns, signature_of
 from railtwin.scenario.manifest.table import Line
 from railtwin.scenario.manifest.values import Tracks, codes_in, position, whole_number
 from railtwin.scenario.manifest.words import DITTO, EMPTY_WAGON, TOTAL, TRACK_HEADING, key
@@ -62,7 +62,7 @@ def _sorted_lines(header: Header, tracks: Tracks, track: str, prefix: str) -> It
         elif kind == "heading" and len(line.texts) == 1:
             # It is refused on each box below, which must not stay on the track above.
             track = line.texts[0]
-        elif kind == "heading" and _signature(line) != header.signature:
+        elif kind == "heading" and signature_of(line.cells) != header.signature:
             # Lists that were pasted together may each have their own order of columns.
             other = replace(header, headings=line.cells, body=header.body[index + 1 :][:100])
             other.columns, other.faults = {}, {}
@@ -89,7 +89,9 @@ def _kind(line: Line, said: dict[str, str], header: Header, tracks: Tracks) -> s
     complete = located and name and destination and whole_number(name) is None
     if any(map(TOTAL.match, texts)) and not complete:
         return "total"
-    if _signature(line) == header.signature or (not located and fields_named(line.cells) >= 3):
+    if signature_of(line.cells) == header.signature or (
+        not located and fields_named(line.cells) >= 3
+    ):
         return "heading"
     if len(texts) == 1:
         if tracks.named_in(texts[0]) or TRACK_HEADING.fullmatch(texts[0]):
@@ -110,10 +112,6 @@ def _is_empty(text: str) -> bool:
 
 def _has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
-
-
-def _signature(line: Line) -> str:
-    return "|".join(map(key, line.cells)).strip("|")
 
 
 def _fill_groups(entries: list[Entry]) -> None:

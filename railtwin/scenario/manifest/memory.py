@@ -4,8 +4,9 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
+from railtwin.base.documents import read_json
 from railtwin.base.errors import Fault, InputError
-from railtwin.base.files import data_folder, make_folder, read_json, write_text
+from railtwin.base.files import data_folder, make_folder, write_text
 from railtwin.base.sections import Section
 from railtwin.scenario.manifest.choices import Choices
 from railtwin.scenario.manifest.words import key

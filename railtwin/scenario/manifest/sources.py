@@ -6,7 +6,7 @@ from pathlib import Path
 
 from railtwin.base.archives import ZIP_MARK
 from railtwin.base.decoding import decode
-from railtwin.base.errors import Fault, InputError
+from railtwin.base.errors import RIGHT_FILE, Fault, InputError
 from railtwin.base.files import read_bytes
 from railtwin.base.limits import MAX_MANIFEST_BYTES
 from railtwin.scenario.manifest.delimited import split_text
@@ -37,7 +37,7 @@ def read_tables(path: Path, encoding: str = "") -> list[Table]:
         tables = [Table(split_text(text), encoding=used if guessed else "")]
     tables = [_unpacked(table) for table in tables if table.lines]
     if not any(table.lines for table in tables):
-        raise InputError(Fault("The file is empty.", "Check that it is the right file."))
+        raise InputError(Fault("The file is empty.", RIGHT_FILE))
     return tables
 
 

@@ -6,8 +6,9 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from railtwin.base.documents import parse_json, read_toml, require_version
 from railtwin.base.errors import Fault, InputError, quoted, suggest
-from railtwin.base.files import naming, parse_json, read_toml, require_version
+from railtwin.base.files import naming
 from railtwin.base.limits import MAX_AGVS, MAX_BAYS, MAX_CRANES, MAX_MINUTES, MAX_SEED
 from railtwin.base.sections import Section
 from railtwin.layout.geojson import layout_from_json, read_layout

@@ -4,8 +4,8 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from railtwin.base.documents import require_version
 from railtwin.base.errors import Fault, InputError
-from railtwin.base.files import require_version
 from railtwin.base.limits import MAX_CONTAINERS, MAX_CRANES
 from railtwin.layout.geojson import layout_from_json, layout_to_json
 from railtwin.scenario.containers import Container
