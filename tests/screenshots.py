@@ -93,6 +93,7 @@ def layout(path):
 
 def template(path):
     dialog = TemplateDialog()
+    dialog.resize(dialog.sizeHint())
     dialog.show()
     save(dialog, path)
     dialog.close()

@@ -114,7 +114,14 @@ def test_a_dropped_scenario_is_solved(window, document, tmp_path, qtbot):
 def test_a_dropped_manifest_is_shown_before_it_is_used(window, document, tmp_path, qtbot):
     path = tmp_path / "Train 7.CSV"
     path.write_text(MANIFEST, encoding="utf-8")
-    on_dialog(lambda dialog: dialog.accept())
+
+    def press_enter_once_read(dialog):
+        qtbot.waitUntil(dialog.ok.isEnabled)
+        assert document.plan is None
+        key(dialog, "Return")
+        assert dialog.result() == dialog.DialogCode.Accepted
+
+    on_dialog(press_enter_once_read)
     drop(window, path)
     assert set(wait_for_plan(document, qtbot).journeys) == {"RTWU1000013", "RTWU1000029"}
     assert window.panel.form.load_choice.currentText() == "Train 7.CSV"

@@ -63,7 +63,7 @@ class Form(QDialog):
         newly_ready = ready and not self.ok.isEnabled()
         self.ok.setEnabled(ready)
         # While all else was disabled, Cancel has taken the focus, and with it the Enter key.
-        if newly_ready and self.focusWidget() is self._cancel:
+        if newly_ready and self.focusWidget() in (None, self._cancel):
             self.ok.setFocus()
 
     def say_problems(self, problems: Sequence[str]) -> None:
