@@ -71,6 +71,17 @@ def test_agvs_queue_in_line_and_move_up(motion):
     assert pose(motion, "AGV-1", 251) == near(*Q1, 0, 1)
 
 
+def test_queuing_agvs_never_stand_slanted_on_square_lanes():
+    layout = open_layout("reference")
+    plan = solve(Scenario(layout, generate_load(layout, 40, 0.4, 1), agvs=16), solver="rule")
+    motion, standing = Motion(plan), []
+    for time_s in np.arange(0, plan.timeline.end_s, 5):
+        now, then = (motion.at(time_s + by_s) for by_s in (0, 0.5))
+        still = now.waiting & np.isclose(now.unit_pose, then.unit_pose).all(axis=1)
+        standing += now.unit_pose[motion.agvs][still[motion.agvs], 2:].tolist()
+    assert np.abs(standing).max(axis=1).min() > 0.99
+
+
 def test_on_a_wide_road_only_empty_agvs_keep_right():
     def widened(feature):
         road = {"oneway": False, "width_m": 16}

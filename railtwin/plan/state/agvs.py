@@ -27,6 +27,8 @@ _MOVE_UP_S = 5.0
 # An AGV faces away from where it was this far back, which rounds its corners. Towards a stop the
 # distance shrinks, so that it stands in line with its lane.
 _WHEELBASE_M, _STOPPED_M = 8.0, 0.25
+# The cosine of the widest bend that is not a corner.
+_STRAIGHT = 0.9
 _ASIDE_M = 4.0
 _WIDE_LANE_M = 10.0
 # Over this distance it comes out of its stall onto the lane, and goes back in.
@@ -108,7 +110,7 @@ def _curves(
             leaving = departures[_place(row)]
             ahead_s = leaving[bisect_right(leaving, row.start_s) : bisect_left(leaving, row.end_s)]
             if ahead_s and len(driven) > 1:
-                driven[-1:] = _queue(driven[-2], driven[-1], [*ahead_s, row.end_s])
+                driven[-1:] = _queue(driven[-2], driven[-1], [*ahead_s, row.end_s], road)
         else:
             for a, b in pairwise(row.path):
                 road.append((road[-1][0] + math.dist(a, b), *b))
@@ -116,11 +118,25 @@ def _curves(
     return driven, road
 
 
-def _queue(sets_off: Key, arrives: Key, leaving_s: Sequence[float]) -> list[Key]:
+def _short_of_corner(at_m: float, road: Sequence[Key]) -> float:
+    """Just past a corner an AGV is still turning, and would stand slanted. It stops before it."""
+    for i in range(bisect_left(road, (at_m,)) - 1, 0, -1):
+        if at_m - road[i][0] >= _WHEELBASE_M:
+            break
+        (in_m, *came), (out_m, *goes) = np.diff(road[i - 1 : i + 2], axis=0)
+        if np.dot(came, goes) < _STRAIGHT * in_m * out_m:
+            at_m = road[i][0]
+    return at_m
+
+
+def _queue(
+    sets_off: Key, arrives: Key, leaving_s: Sequence[float], road: Sequence[Key]
+) -> list[Key]:
     """The end of a drive that stops short, and moves up as each AGV before this one leaves."""
     (start_s, start_m), (end_s, end_m) = sets_off, arrives
-    before = len(leaving_s) - 1
-    places_m = [max(end_m - rank * QUEUE_SPACING_M, start_m) for rank in range(before, -1, -1)]
+    places_m = [end_m]
+    for _ in leaving_s[1:]:
+        places_m.insert(0, max(_short_of_corner(places_m[0] - QUEUE_SPACING_M, road), start_m))
     keys: list[Key] = [
         (float(np.interp(places_m[0], (start_m, end_m), (start_s, end_s))), places_m[0])
     ]
