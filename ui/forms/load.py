@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QSortFilterProxyModel, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidget
 
@@ -26,16 +26,8 @@ class LoadDialog(Form):
     ) -> None:
         super().__init__("Load", parent)
         self._load = LoadTable(containers, layout, self)
-        self._rows = QSortFilterProxyModel(self, filterKeyColumn=-1)
-        self._rows.setSourceModel(self._load)
-        self._rows.setSortRole(Qt.ItemDataRole.EditRole)
-        self._rows.setFilterRole(Qt.ItemDataRole.EditRole)
-        self._rows.setFilterCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-        # A row must not jump away, or vanish, while it is being edited.
-        self._rows.setDynamicSortFilter(False)
-
         self.table = row_table("Containers")
-        self.table.setModel(self._rows)
+        self.table.setModel(self._load)
         self.table.setItemDelegate(LoadEditors(layout, self))
         self.table.sortByColumn(-1, Qt.SortOrder.AscendingOrder)
         self.table.setSortingEnabled(True)
@@ -43,12 +35,13 @@ class LoadDialog(Form):
             self.table.setColumnWidth(column, self.fontMetrics().averageCharWidth() * chars)
         self.find_text = QLineEdit(placeholderText="Find", clearButtonEnabled=True)
         self.find_text.setAccessibleName("Find")
-        self.find_text.textChanged.connect(self._rows.setFilterFixedString)
+        self.find_text.textChanged.connect(self._load.find)
         self.body.addLayout(self._tools(layout))
         self.body.addWidget(self.table, 1)
 
         self._load.changed.connect(self._check)
         self.table.selectionModel().selectionChanged.connect(self._enable)
+        self._load.modelReset.connect(self._enable)
         self._load.undo_stack.indexChanged.connect(self._enable)
         self.resize_within_screen(980, 600)
         self.table.setFocus()
@@ -91,10 +84,10 @@ class LoadDialog(Form):
         selection = self.table.selectionModel().selection()
         ranges = map(selection.at, range(selection.count()))
         shown = {row for each in ranges for row in range(each.top(), each.bottom() + 1)}
-        return [self._rows.mapToSource(self._rows.index(row, 0)).row() for row in sorted(shown)]
+        return [self._load.listed[row] for row in sorted(shown)]
 
-    def _select(self, row: int) -> None:
-        self.table.setCurrentIndex(self._rows.mapFromSource(self._load.index(row, 0)))
+    def _select(self, place: int) -> None:
+        self.table.setCurrentIndex(self._load.index(self._load.listed.index(place), 0))
         self.table.scrollTo(self.table.currentIndex())
 
     def _add(self) -> None:
@@ -106,7 +99,7 @@ class LoadDialog(Form):
     def _remove_selected(self) -> None:
         shown = self.table.currentIndex().row()
         self._load.remove(self._selected())
-        self.table.selectRow(min(shown, self._rows.rowCount() - 1))
+        self.table.selectRow(min(shown, self._load.rowCount() - 1))
 
     def _send_to(self, destination: str) -> None:
         self._load.change(self._selected(), destination=destination)

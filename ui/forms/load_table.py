@@ -38,7 +38,11 @@ _TITLES = ("Container", "Track", "Carriage", "Length, ft", "Destination", "Remar
 
 
 class LoadTable(Cells):
-    """Read `boxes` and `faults`, which has the texts by row."""
+    """Read `boxes`, `faults` with the texts by box, and `listed`, which has each row's box.
+
+    Boxes go by their place in the load. The table sorts and finds by itself, since a proxy model
+    would call into Python for every comparison.
+    """
 
     changed = Signal()
 
@@ -48,10 +52,21 @@ class LoadTable(Cells):
         self.undo_stack = QUndoStack(self)
         self.boxes: Load = ()
         self.faults: dict[int, str] = {}
+        self.listed: list[int] = []
+        self._sorted_by, self._descending, self._sought = -1, False, ""
         self._use(tuple(boxes))
 
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sorted_by, self._descending = column, order == Qt.SortOrder.DescendingOrder
+        self._list()
+
+    def find(self, text: str) -> None:
+        """List only the boxes with this text in a cell."""
+        self._sought = text.strip().casefold()
+        self._list()
+
     def add(self, like: int) -> int:
-        """A new box on the first free carriage from that of row `like` on. Gives its row."""
+        """A new box on the first free carriage from that of box `like` on. Gives its place."""
         model = self.boxes[like] if like >= 0 else None
         taken = {(box.track, box.carriage) for box in self.boxes}
         places = [
@@ -68,12 +83,12 @@ class LoadTable(Cells):
         self._push("Add", (*self.boxes, Container(name, *place, bound_for)))
         return len(self.boxes) - 1
 
-    def remove(self, rows: Iterable[int]) -> None:
-        gone = set(rows)
+    def remove(self, places: Iterable[int]) -> None:
+        gone = set(places)
         self._push("Remove", tuple(box for i, box in enumerate(self.boxes) if i not in gone))
 
-    def change(self, rows: Iterable[int], **fields: Any) -> None:
-        chosen = set(rows)
+    def change(self, places: Iterable[int], **fields: Any) -> None:
+        chosen = set(places)
         boxes = (replace(box, **fields) if i in chosen else box for i, box in enumerate(self.boxes))
         self._push("Change", tuple(boxes))
 
@@ -83,15 +98,13 @@ class LoadTable(Cells):
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role != _EDIT:
             return super().data(index, role)
-        if index.column() < len(EDITED):
-            return getattr(self.boxes[index.row()], EDITED[index.column()])
-        return self._text(index)
+        return self._value(self.listed[index.row()], index.column())
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
         field = EDITED[index.column()]
         if field == "name":
             value = container_name(value.strip())
-        self.change([index.row()], **{field: value})
+        self.change([self.listed[index.row()]], **{field: value})
         return True
 
     def _push(self, text: str, boxes: Load) -> None:
@@ -101,19 +114,37 @@ class LoadTable(Cells):
     def _use(self, boxes: Load) -> None:
         same_rows = len(boxes) == len(self.boxes) > 0
         self.boxes, self.faults = boxes, {}
-        for row, fault in load_faults(boxes, self.layout):
-            self.faults[row] = f"{self.faults.get(row, '')} {fault.cause} {fault.remedy}".strip()
-        if same_rows:  # This keeps the selection and the scroll position.
-            self.dataChanged.emit(self.index(0, 0), self.index(len(boxes) - 1, len(EDITED)))
-        else:
-            self.show(_TITLES, len(boxes), self._shown)
+        for i, fault in load_faults(boxes, self.layout):
+            self.faults[i] = f"{self.faults.get(i, '')} {fault.cause} {fault.remedy}".strip()
+        # A row must not jump away, vanish or lose the selection when it is edited.
+        if not same_rows:
+            self._list()
+        elif self.listed:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(self.listed) - 1, len(EDITED)))
         self.changed.emit()
 
+    def _list(self) -> None:
+        listed = list(range(len(self.boxes)))
+        if self._sought:
+            listed = [i for i in listed if self._sought in "\n".join(self._cells(i)).casefold()]
+        if self._sorted_by >= 0:
+            listed.sort(key=lambda i: self._value(i, self._sorted_by), reverse=self._descending)
+        self.listed = listed
+        self.show(_TITLES, len(listed), self._shown)
+
+    def _value(self, place: int, column: int) -> Any:
+        box = self.boxes[place]
+        if column < len(EDITED):
+            return getattr(box, EDITED[column])
+        return self.faults.get(place) or check_digit_doubt(box.name)
+
+    def _cells(self, place: int) -> list[str]:
+        return [str(self._value(place, column)) for column in range(len(_TITLES))]
+
     def _shown(self, row: int) -> Shown:
-        box = self.boxes[row]
-        remark = self.faults.get(row) or check_digit_doubt(box.name)
-        colour = "error" if row in self.faults else "warning" if remark else "text"
-        return Shown([*(str(getattr(box, field)) for field in EDITED), remark], colour)
+        place = self.listed[row]
+        cells = self._cells(place)
+        return Shown(cells, "error" if place in self.faults else "warning" if cells[-1] else "text")
 
 
 class _Step(QUndoCommand):

@@ -112,3 +112,10 @@ def test_names_stay_text_in_the_table_and_the_export(opened, choose_file, tmp_pa
     click(find_button(dialog, "Export"))
     boxes = read_manifest(tmp_path / "load.xlsx", reference()).containers
     assert [(box.name, box.destination) for box in boxes] == [("=1+1", "ship"), ("<b>x", "yard")]
+
+
+def test_an_edit_in_a_sorted_table_changes_that_box_and_leaves_its_row_in_place(dialog):
+    dialog.table.sortByColumn(CARRIAGE, Qt.SortOrder.DescendingOrder)
+    enter(cell(dialog, 2, CARRIAGE, double_click), "30")
+    assert dialog.containers() == (replace(LOAD[0], carriage=30), *LOAD[1:])
+    assert column(dialog, CARRIAGE) == ["10", "2", "30"]
