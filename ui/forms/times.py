@@ -1,46 +1,26 @@
 """The form for arrivals, deadlines and the ship's cut-off, in minutes or by the clock."""
 
+import re
 from contextlib import suppress
 from datetime import time
+from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from railtwin.base.errors import InputError
 from railtwin.layout.model import Layout
-from railtwin.scenario.clock import format_clock, format_time, parse_clock, parse_time
+from railtwin.scenario.clock import format_clock, parse_clock
 from railtwin.scenario.containers import track_carriages
 from railtwin.scenario.times import Times, Train
 from railtwin.scenario.validate import times_faults
 
 from ..widgets import label, set_role
 from .frame import Form, add_heading, add_row, field_grid
+from .time_field import TimeField, written
 
 _HOW = "Type minutes from the start (45), or a clock time."
-_FIELD_CHARS = 17
-
-
-class TimeField(QLineEdit):
-    """A time that may be left out. `echo` repeats it in the other way of writing it."""
-
-    def __init__(self, name: str, empty: str, minutes: float | None, start: time | None) -> None:
-        super().__init__(placeholderText=empty)
-        self.setAccessibleName(name)
-        self.setFixedWidth(self.fontMetrics().averageCharWidth() * _FIELD_CHARS)
-        self.echo = label(role="hint")
-        self.echo.setMinimumWidth(self.fontMetrics().horizontalAdvance("0000.0 min"))
-        self.show_time(minutes, start)
-
-    def show_time(self, minutes: float | None, start: time | None) -> None:
-        text = "" if minutes is None else _written(minutes, start)
-        # The text may be rounded, so the exact value is kept for as long as it is not edited.
-        self._shown = text, start, minutes
-        self.setText(text)
-
-    def minutes(self, start: time | None) -> float | None:
-        """Raises InputError."""
-        if (self.text(), start) == self._shown[:2]:
-            return self._shown[2]
-        return parse_time(self.text(), start) if self.text().strip() else None
+# The start cannot be meant as minutes, so 6, 6.00 and 0600 are all six o'clock.
+_NO_COLON = re.compile(r"(\d{1,2}?)[.,h ]?(\d\d)?")
 
 
 class TimesDialog(Form):
@@ -107,12 +87,15 @@ class TimesDialog(Form):
 
     def _typed_start(self) -> time | None:
         text = self.shift_start.text().strip()
+        if short := _NO_COLON.fullmatch(text):
+            text = f"{short[1]}:{short[2] or '00'}"
         return parse_clock(text) if text else None
 
     def _follow_start(self) -> None:
         """Rewrite the times when the clock comes or goes. If it only moves, they stay as typed."""
         with suppress(InputError):
             before, self._start = self._start, self._typed_start()
+            self.shift_start.setText(format_clock(self._start) if self._start else "")
             if (before is None) != (self._start is None):
                 for field in set(self._fields) - {self.divert_after}:
                     with suppress(InputError):
@@ -162,19 +145,8 @@ def _train_fields(train: Train, start: time | None) -> tuple[TimeField, TimeFiel
 
 
 def _read(field: TimeField, start: time | None, problems: list[str]) -> float | None:
-    try:
-        minutes = field.minutes(start)
-    except InputError as error:
-        problems.append(f"{field.accessibleName()}: {error}")
-        set_role(field, "error")
-        field.echo.clear()
-        return None
-    set_role(field, "")
-    other = None if ":" in field.text() else start
-    echo = "" if minutes is None else _written(minutes, other)
+    """Its echo repeats the time in the other way of writing it."""
+    minutes = field.read(partial(field.minutes, start), problems)
+    echo = written(minutes, None if ":" in field.text() else start)
     field.echo.setText("" if echo == field.text() else echo)
     return minutes
-
-
-def _written(minutes: float, start: time | None) -> str:
-    return format_time(minutes, start, seconds=bool(minutes % 1))

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from railtwin.plan.figures import differences
@@ -18,6 +18,9 @@ from .plan_map import PlanMap
 from .playhead import Playhead
 from .reel import Reel
 from .stage import Stage
+
+# Under this height, as on full HD at 200%, the power charts give their room to the maps.
+_CHARTS_FROM_PX = 480
 
 
 def unlike(first: Reel, second: Reel) -> str:
@@ -143,6 +146,10 @@ class Comparison(QFrame):
         """Let go of both plans."""
         for side in self.sides:
             side.offer([], None)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for side in self.sides:
+            side.meter.chart.setVisible(self.height() >= _CHARTS_FROM_PX)
 
     def _refresh(self) -> None:
         if not self.isHidden():

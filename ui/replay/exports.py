@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMenu, QWidget
 
 from railtwin.plan.model import Plan
@@ -14,6 +15,7 @@ from railtwin.plan.model import Plan
 from ..tasks import Report, run_with_progress
 from ..theme import icon, theme
 from ..widgets import action, ask_save_path
+from .panels.notice import Notice
 from .plan_map import PlanMap
 
 if TYPE_CHECKING:
@@ -25,11 +27,20 @@ Writer = Callable[[Plan, Path, Report, threading.Event], None]
 class ExportMenu(QMenu):
     """The writers are imported when they are first used, on the thread that runs them."""
 
-    status = Signal(str)
-
     def __init__(self, shown: PlanMap, parent: QWidget) -> None:
         super().__init__("&Export", parent, icon=icon("export"))
         self._map, self._owner = shown, parent
+        self._saved = Path()
+        tip = "Open the file in its own program, from where it can be printed"
+        self.notice = Notice(
+            [
+                action(
+                    self, "Open to Print", lambda: self._open(self._saved), icon="open", tip=tip
+                ),
+                action(self, "Show Folder", lambda: self._open(self._saved.parent)),
+            ]
+        )
+        shown.stage.reel_changed.connect(self.notice.hide)
         for text, slot, keys, tip in (
             ("Shift &Report…", self._report, "Ctrl+P", "A PDF with figures, map and charts"),
             ("&Work Lists…", self._workbook, "Ctrl+E", "A workbook with a list for each machine"),
@@ -98,5 +109,15 @@ class ExportMenu(QMenu):
                 self._owner,
                 f"Writing {path.name}…",
                 lambda stop, report: write(plan, path, report, stop),
-                lambda _: self.status.emit(f"Saved the {what} as {path}."),
+                lambda _: self._tell_saved(what, path),
             )
+
+    def _tell_saved(self, what: str, path: Path) -> None:
+        self._saved = path.absolute()
+        self.notice.tell(f"Saved the {what} as {path.name}.")
+
+    def _open(self, path: Path) -> None:
+        if QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
+            self.notice.hide()
+        else:
+            self.notice.tell(f"This PC has no program that opens {path}.", "warning")

@@ -25,6 +25,7 @@ from .scene.scene import Scene
 from .stage import Stage
 
 _PICK_PX = 8
+_MOST_COVERED = 0.15
 # A time by which every train and the ship have come.
 _ALL_HERE_S = 1e9
 
@@ -76,9 +77,8 @@ class PlanMap(MapView):
     def fitting_camera(self) -> Camera:
         if not self.scene:
             return super().fitting_camera()
-        room = QRectF(self.rect())
-        clear = room.adjusted(0, 0, 0, -self._foot().height())
-        return self.scene.fitting(clear, self.font(), self.card.place(room) if self.card else None)
+        clear = QRectF(self.rect()).adjusted(0, 0, 0, -self._foot().height())
+        return self.scene.fitting(clear, self.font(), self._card_place())
 
     def set_following(self, on: bool) -> None:
         self._following = on
@@ -110,7 +110,7 @@ class PlanMap(MapView):
         self.scene.paint(brush, state, selected)
         if self.traffic:
             paint_meetings(brush, self.traffic)
-        if self.card:
+        if self.card and self._card_place():
             self.card.paint(painter, QRectF(self.rect()), brush.palette, state.time_s)
 
     def event(self, event: QEvent) -> bool:
@@ -121,6 +121,12 @@ class PlanMap(MapView):
             QToolTip.showText(event.globalPos(), plain_tip(tip), self)
             return True
         return super().event(event)
+
+    def _card_place(self) -> QRectF | None:
+        """None also where the card would hide much of a small map."""
+        place = self.card.place(QRectF(self.rect())) if self.card else None
+        most_px2 = _MOST_COVERED * self.width() * self.height()
+        return place if place and place.width() * place.height() <= most_px2 else None
 
     def _brush(self, painter: QPainter) -> Brush:
         return Brush(painter, self.camera, theme().palette, self._enlarge)

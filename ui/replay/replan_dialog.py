@@ -1,133 +1,145 @@
-"""Asks what has changed at the playhead: a later ship or train, or machines that drop out."""
+"""Asks what has changed, and from when: a later ship or train, or machines that drop out."""
 
+from bisect import bisect_left
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QDialog,
-    QDialogButtonBox,
-    QGridLayout,
-    QLabel,
-    QScrollArea,
-    QSpinBox,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from railtwin.base.errors import InputError
+from railtwin.base.errors import Fault, InputError
 from railtwin.plan.insight.limits import finishes
+from railtwin.plan.model import Plan
+from railtwin.scenario.clock import parse_time
 from railtwin.solve.disruption import Disruption, disrupted
 
+from ..forms.frame import Form, add_heading, add_row, field_grid
+from ..forms.time_field import TimeField
 from ..widgets import label, packed
 from .reel import Reel
 
 _COLUMNS = 4
-_MOST_DELAY_MIN = 24 * 60
+_ECHO_CHARS = 40
 # In place of a track's name.
 SHIP = ""
 
 
-class ReplanDialog(QDialog):
+class ReplanDialog(Form):
+    """Once it is accepted, read `at_min` and `disruption`."""
+
     def __init__(self, reel: Reel, at_min: float, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Re-plan")
-        self._reel, self.at_min = reel, at_min
-        self.delays: dict[str, QSpinBox] = {}
+        super().__init__("Re-plan", parent)
+        self._reel, self._start = reel, reel.plan.scenario.times.shift_start
+        self.at_min, self.disruption = at_min, Disruption()
+        self.now = TimeField("Time now", "", at_min, self._start)
+        self.arrivals: dict[str, TimeField] = {}
         self.machines: dict[str, QCheckBox] = {}
-        self.problem = label(role="error", wrap=True)
-        self.problem.hide()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton("Re-plan", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
 
-        when = reel.when(60 * at_min, exact=True)
-        intro = (
-            f"Up to {when} all stays as it was. Moves under way finish; the rest is planned anew."
-        )
-        column = packed(QVBoxLayout(self), 8, (12, 12, 12, 12))
-        column.addWidget(label(intro, wrap=True))
-        column.addWidget(label("Comes later", "heading"))
-        self._add_arrivals(column)
-        column.addWidget(label("Drops out", "heading"))
-        column.addWidget(self._machine_grid(), 1)
-        lost = "A lost AGV delivers its box and parks. A lost crane blocks the rail."
-        column.addWidget(label(lost, "hint", wrap=True))
-        column.addWidget(self.problem)
-        column.addWidget(buttons)
-        self.setMinimumWidth(60 * self.fontMetrics().horizontalAdvance("0"))
-
-    def disruption(self) -> Disruption:
-        arrivals = {w: self._due_min(w) + f.value() for w, f in self.delays.items() if f.value()}
-        ticked = [
-            unit for unit, box in self.machines.items() if box.isChecked() and box.isEnabled()
-        ]
-        return Disruption(arrivals.pop(SHIP, None), arrivals, tuple(ticked))
-
-    def accept(self) -> None:
-        try:
-            disrupted(self._reel.plan, self.at_min, self.disruption())
-        except InputError as error:
-            self.problem.setText(str(error))
-            self.problem.show()
-        else:
-            super().accept()
-
-    def _add_arrivals(self, column: QVBoxLayout) -> None:
-        grid, begun = packed(QGridLayout(), 10), []
-        grid.setColumnStretch(2, 1)
-        for who in sorted((each.track for each in finishes(self._reel.plan)), key=bool):
+        content = QWidget()
+        grid = field_grid(content)
+        add_row(grid, "Time now", self.now, label("Moves under way still finish", "hint"))
+        add_heading(grid, "Comes later")
+        for who in sorted((each.track for each in finishes(reel.plan)), key=bool):
             name = f"Train {who}" if who else "Ship"
-            if not self._can_be_later(who):
-                begun.append(who or "the ship")
-                continue
-            field = QSpinBox(prefix="by ", suffix=" min", singleStep=5)
-            field.setAccessibleName(name)
-            field.setMaximum(_MOST_DELAY_MIN)
-            arrives = label(role="hint")
-            field.valueChanged.connect(partial(self._show_arrival, arrives, who))
-            self._show_arrival(arrives, who, 0)
-            for place, widget in enumerate((label(name), field, arrives)):
-                grid.addWidget(widget, len(self.delays), place)
-            self.delays[who] = field
-        column.addLayout(grid)
-        if begun:
-            text = f"Work has begun on {', '.join(begun)}. To delay one, go back in time first."
-            column.addWidget(label(text, "hint", wrap=True))
+            field = TimeField(name, f"due {reel.when(60 * self._due_min(who))}", None, self._start)
+            add_row(grid, name, field, field.echo)
+            self.arrivals[who] = field
+        add_heading(grid, "Drops out")
+        grid.addLayout(self._machine_grid(), grid.rowCount(), 0, 1, 3)
+        lost = "A lost AGV delivers its box and parks. A lost crane blocks the rail."
+        grid.addWidget(label(lost, "hint"), grid.rowCount(), 0, 1, 3)
+        grid.setRowStretch(grid.rowCount(), 1)
+        grid.setColumnStretch(2, 1)
+        grid.setColumnMinimumWidth(2, _ECHO_CHARS * self.fontMetrics().horizontalAdvance("0"))
+        self.status.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        self.end_with(content)
 
-    def _due_min(self, who: str) -> float:
-        times = self._reel.plan.scenario.times
-        return times.arrival_min(who) if who else times.ship_delay_min
+        self.ok.setText("Re-plan")
+        for field in (self.now, *self.arrivals.values()):
+            field.textEdited.connect(self._check)
+        next(iter(self.arrivals.values()), self.now).setFocus()
+        self._check()
 
-    def _can_be_later(self, who: str) -> bool:
-        later_min = max(self._due_min(who), self.at_min) + 1
-        news = Disruption(train_arrivals_min={who: later_min}) if who else Disruption(later_min)
-        try:
-            disrupted(self._reel.plan, self.at_min, news)
-        except InputError:
-            return False
-        return True
-
-    def _show_arrival(self, where: QLabel, who: str, delay_min: int) -> None:
-        due = self._reel.when(60 * self._due_min(who))
-        new = self._reel.when(60 * (self._due_min(who) + delay_min))
-        where.setText(f"arrives at {new}, not {due}" if delay_min else f"due at {due}")
-
-    def _machine_grid(self) -> QScrollArea:
+    def _machine_grid(self) -> QGridLayout:
         """The cranes, and from a new line the AGVs. Those lost already stay ticked."""
-        holder, gone = QWidget(), {outage.unit for outage in self._reel.plan.outages}
-        grid, motion = packed(QGridLayout(holder), 6), self._reel.motion
+        gone = {outage.unit for outage in self._reel.plan.outages}
+        grid, motion = packed(QGridLayout(), 6), self._reel.motion
         for group in (motion.cranes, motion.agvs):
             first_row = grid.rowCount() if self.machines else 0
             for i, unit in enumerate(motion.unit_names[group]):
                 box = self.machines[unit] = QCheckBox(unit)
                 box.setChecked(unit in gone)
                 box.setEnabled(unit not in gone)
+                box.toggled.connect(self._check)
                 grid.addWidget(box, first_row + i // _COLUMNS, i % _COLUMNS)
-        grid.setRowStretch(grid.rowCount(), 1)
-        area = QScrollArea(widgetResizable=True)
-        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        area.setWidget(holder)
-        area.setMinimumHeight(min(holder.sizeHint().height() + 4, 12 * self.fontMetrics().height()))
-        return area
+        return grid
+
+    def _check(self) -> None:
+        problems: list[str] = []
+        now_min = self.now.read(self._now_min, problems)
+        arrivals = {
+            who: minute
+            for who, field in self.arrivals.items()
+            if (minute := field.read(partial(self._arrival_min, who), problems)) is not None
+        }
+        if problems or now_min is None:
+            self.say_problems(problems)
+            return
+        lose = [unit for unit, box in self.machines.items() if box.isChecked() and box.isEnabled()]
+        self.disruption = Disruption(arrivals.pop(SHIP, None), arrivals, tuple(lose))
+        try:
+            self.at_min = _latest_min(self._reel.plan, now_min, self.disruption)
+        except InputError as error:
+            self.say_problems([str(fault) for fault in error.faults])
+            return
+        since = self._reel.when(60 * self.at_min, exact=True)
+        if self.at_min < now_min:
+            text = f"The re-plan goes back to {since}, when work on what is late was to begin."
+            if lose or self._reel.plan.outages:
+                text += " Lost machines are out from then."
+            self.say(text, "warning")
+        else:
+            self.say(f"Up to {since} all stays as it was. The rest is planned anew.")
+
+    def _now_min(self) -> float:
+        minute, end_s = self.now.minutes(self._start), self._reel.end_s
+        if minute is None or 60 * minute > end_s:
+            first, last = (self._reel.when(each, exact=True) for each in (0, end_s // 6 * 6))
+            raise InputError(Fault("It is not within the plan.", f"Give {first} to {last}."))
+        return minute
+
+    def _arrival_min(self, who: str) -> float | None:
+        """None if it stays as it is. A plus sign counts from when it is due."""
+        field, due_min = self.arrivals[who], self._due_min(who)
+        typed, due = field.text().strip(), self._reel.when(60 * due_min)
+        minute = due_min + parse_time(typed) if typed[:1] == "+" else field.minutes(self._start)
+        if minute is None or minute == due_min:
+            example = self._reel.when(60 * (due_min + 30))
+            first = field is next(iter(self.arrivals.values()))
+            field.echo.setText(f"Type when it comes ({example}), or +30" if first else "")
+            return None
+        if minute < due_min:
+            raise InputError(Fault(f"It is not due until {due}.", "Give a later time, or +30."))
+        later = f"{minute - due_min:,.1f}".removesuffix(".0")
+        field.echo.setText(f"at {self._reel.when(60 * minute)}, {later} min later")
+        return minute
+
+    def _due_min(self, who: str) -> float:
+        times = self._reel.plan.scenario.times
+        return times.arrival_min(who) if who else times.ship_delay_min
+
+
+def _latest_min(plan: Plan, now_min: float, news: Disruption) -> float:
+    """Now, or else the last second before the plan begins work on what comes later."""
+
+    def refused(at_min: float) -> bool:
+        try:
+            disrupted(plan, at_min, news)
+        except InputError:
+            return True
+        return False
+
+    if not refused(now_min):
+        return now_min
+    # What is refused even at the start is wrong in itself, and its error is for the user.
+    disrupted(plan, 0, news)
+    seconds = range(int(60 * now_min) + 1)
+    return (bisect_left(seconds, True, key=lambda second: refused(second / 60)) - 1) / 60

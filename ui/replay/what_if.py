@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from railtwin.plan.figures import figures
 from railtwin.plan.model import Plan
 
 from ..tasks import run_with_progress
@@ -14,6 +13,7 @@ from ..widgets import action
 from .panels.notice import Notice
 from .reel import Reel
 from .replan_dialog import ReplanDialog
+from .replan_text import replan_text
 
 if TYPE_CHECKING:
     from .workspace import ReplayWorkspace
@@ -54,7 +54,8 @@ class WhatIf(QObject):
             at_s = max(min(page.playhead.time_s, reel.end_s - 1e-6), 0)
             dialog = ReplanDialog(reel, at_s / 60, page)
             if dialog.exec() and self._document.plan is reel.plan:
-                self._document.replan(dialog.at_min, dialog.disruption())
+                page.seek(dialog.at_min)
+                self._document.replan(dialog.at_min, dialog.disruption)
             dialog.deleteLater()
 
     def _compare(self, first: Plan, name: str, second: Plan) -> None:
@@ -75,7 +76,7 @@ class WhatIf(QObject):
         board = self._page.board
         if reel := self._page.stage.reel:
             self._before_replan = before
-            self.notice.tell(reel.when(after.replanned_s[-1]), figures(before), reel.figures)
+            self.notice.tell(replan_text(Reel(before), reel), "error" if after.stranded else "")
             if after.stranded:
                 board.tabs.setCurrentWidget(board.figures)
 

@@ -54,8 +54,7 @@ class ReplayWorkspace(Workspace):
         self.comparison.changed.connect(self._set_end)
         self.board.map.panned.connect(partial(self.commands.follow.setChecked, False))
         self.board.inspector.found.connect(self._go_to_found)
-        for speaker in (self.exports, self.board.inspector):
-            speaker.status.connect(self.status)
+        self.board.inspector.status.connect(self.status)
         for each in self.commands.charts:
             each.triggered.connect(self._keep_charts)
         self._show_plan()
@@ -75,6 +74,7 @@ class ReplayWorkspace(Workspace):
             top,
             Rule(),
             self.notice,
+            self.exports.notice,
             self.board,
             self.comparison,
             Rule(),

@@ -67,3 +67,13 @@ def test_many_tracks_scroll(opened):
     dialog = opened(TimesDialog(Times(), template("vertical-shared", tracks=12)))
     assert len(dialog.trains) == 12
     assert dialog.height() <= dialog.screen().availableSize().height()
+
+
+@pytest.mark.parametrize(
+    ("typed", "read"),
+    [("6", "06:00"), ("6.30", "06:30"), ("0600", "06:00"), ("630", "06:30"), ("22", "22:00")],
+)
+def test_the_start_needs_no_colon(dialog, fill, typed, read):
+    fill(dialog.shift_start, typed)
+    assert dialog.shift_start.text() == read
+    assert dialog.times().shift_start == time.fromisoformat(read)

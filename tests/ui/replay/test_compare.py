@@ -72,3 +72,12 @@ def test_one_click_compares_with_the_hand_rule_and_keeps_it_once(page, qtbot):
     assert plan is page.document.plan
     assert (rule.search.solver, rule.scenario) == ("rule", plan.scenario)
     assert [each.label for each in page.document.kept] == [f"Hand rule, {rule.energy_kwh:.1f} kWh"]
+
+
+def test_on_a_low_screen_the_power_charts_give_way_to_the_maps(window, page, qtbot):
+    key(window, "Ctrl+D")
+    side = page.comparison.sides[1]
+    qtbot.waitUntil(side.meter.chart.isVisible)
+    window.resize(1200, 540)
+    qtbot.waitUntil(side.meter.chart.isHidden)
+    assert side.meter.dial.isVisible()

@@ -1,11 +1,13 @@
 import csv
 import threading
+from pathlib import Path
 
 import openpyxl
 import pytest
 from PIL import Image, ImageChops, ImageColor
 from pypdf import PdfReader
 from PySide6.QtCore import QSize
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QProgressDialog, QPushButton
 
 from railtwin.base.palette import DARK, LIGHT
@@ -15,17 +17,17 @@ from railtwin_ui.replay import capture
 from railtwin_ui.replay.capture import View, save_animation, save_picture
 from railtwin_ui.tasks import join_all
 from tests.plan.worked import worked_plan
-from tests.ui.gestures import click, key, read_message
+from tests.ui.gestures import click, find_button, key, read_message
 
 SMALL = View(QSize(400, 240))
 
 
 @pytest.fixture
-def export(window, page, said, choose_file, tmp_path, qtbot):
+def export(window, page, choose_file, tmp_path, qtbot):
     def run(keys, name):
         choose_file(tmp_path / name)
         key(window, keys)
-        qtbot.waitUntil(lambda: any(name in each for each in said), timeout=120_000)
+        qtbot.waitUntil(lambda: name in page.exports.notice.text.text(), timeout=120_000)
         return tmp_path / name
 
     return run
@@ -38,6 +40,17 @@ def colours(image):
 def test_the_report_has_the_total_that_the_window_shows(page, export):
     text = "".join(each.extract_text() for each in PdfReader(export("Ctrl+P", "shift.pdf")).pages)
     assert page.headline.values["Energy"].text() in text
+
+
+def test_a_saved_file_is_offered_for_printing(page, export, monkeypatch):
+    path, notice, opened = export("Ctrl+Shift+E", "moves.csv"), page.exports.notice, []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: False)
+    click(find_button(notice, "Open to Print"))
+    assert notice.text.text() == f"This PC has no program that opens {path}."
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: not opened.append(url))
+    click(find_button(notice, "Show Folder"))
+    assert [Path(url.toLocalFile()) for url in opened] == [path.parent]
+    assert not notice.isVisible()
 
 
 def test_the_workbook_has_every_box(export):
@@ -55,10 +68,10 @@ def test_the_picture_is_the_view_with_its_time_and_energy(page, export):
     view = page.board.map
     page.playhead.seek(120)
     view.zoom(1.2)
+    size, box = 2 * view.size(), 2 * view.to_screen((8, 0))
     with Image.open(export("Ctrl+I", "now.png")) as picture:
-        assert picture.width == 2 * view.width()
-        box = 2 * view.to_screen((8, 0))
-        below_stamp = picture.height - 2 * view.height()
+        assert picture.width == size.width()
+        below_stamp = picture.height - size.height()
         assert picture.getpixel((box.x(), box.y() + below_stamp)) == ImageColor.getrgb(
             LIGHT.yard_box
         )
@@ -91,7 +104,7 @@ def test_an_animation_reports_its_progress_and_writes_nothing_when_stopped(qapp,
 
 
 def test_the_window_works_on_during_an_export_and_cancel_keeps_the_old_file(
-    window, page, said, choose_file, tmp_path, monkeypatch, qtbot
+    window, page, choose_file, tmp_path, monkeypatch, qtbot
 ):
     def held_up(plan, path, report, stop, **options):
         report(0.5)
@@ -110,7 +123,7 @@ def test_the_window_works_on_during_an_export_and_cancel_keeps_the_old_file(
     click(dialog.findChild(QPushButton))
     assert join_all()
     assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old"]
-    assert said == []
+    assert page.exports.notice.isHidden()
 
 
 def test_a_file_that_cannot_be_written_is_named(window, page, choose_file, tmp_path, qtbot):

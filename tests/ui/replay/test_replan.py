@@ -1,13 +1,24 @@
 from dataclasses import replace
+from datetime import time
 
+import pytest
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialogButtonBox
 
 from railtwin.plan.audit import audit
 from railtwin.scenario.times import Times, Train
+from railtwin_ui.replay.reel import Reel
+from railtwin_ui.replay.replan_dialog import SHIP, ReplanDialog
 from railtwin_ui.setups import with_scenario
+from tests.plan.worked import worked_plan
 from tests.ui.gestures import click, find_button, key, on_dialog
 from tests.ui.replay.looking import pairs
 from tests.ui.samples import optimise
+
+
+def retype(field, text):
+    field.selectAll()
+    QTest.keyClicks(field, text)
 
 
 def replan(page, qtbot, minute, lose=(), **delays_min):
@@ -17,7 +28,7 @@ def replan(page, qtbot, minute, lose=(), **delays_min):
         for unit in lose:
             click(dialog.machines[unit], (8, dialog.machines[unit].height() / 2))
         for who, delay_min in delays_min.items():
-            dialog.delays["" if who == "ship" else who].setValue(delay_min)
+            retype(dialog.arrivals["" if who == "ship" else who], f"+{delay_min}")
         click(find_button(dialog, "Re-plan"))
 
     page.pause()
@@ -39,7 +50,7 @@ def test_losing_an_agv_keeps_the_past_tells_the_change_and_can_be_undone(solved,
     assert past(after, 300) == past(before, 300)
     assert [(each.unit, each.at_s) for each in after.outages] == [("AGV-2", 300)]
     assert solved.playhead.time_s == 300
-    change = f"Re-planned from 5 min: {after.energy_kwh - before.energy_kwh:+z.1f} kWh, train clear"
+    change = f"Re-planned from 5 min (AGV-2 lost): {after.energy_kwh - before.energy_kwh:+z.1f} kWh"
     assert solved.notice.text.text().startswith(change)
     click(find_button(solved.notice, "Undo Re-plan"))
     assert solved.stage.plan is before
@@ -56,8 +67,45 @@ def test_a_late_ship_and_a_late_train_are_put_off_by_so_many_minutes(solved, qtb
     before, after = replan(solved, qtbot, 2, ship=3, T3=10)
     assert after.scenario.times == replace(times, ship_delay_min=9, trains=(Train("T3", 18),))
     assert audit(after) == []
+    assert "(ship at 9 min, T3 at 18 min)" in solved.notice.text.text()
     click(find_button(solved.notice, "Compare Before and After"))
     assert [side.stage.plan for side in solved.comparison.sides] == [before, after]
+
+
+def test_a_ship_found_late_in_mid_shift_is_planned_from_before_its_first_box(solved, qtbot):
+    before, after = replan(solved, qtbot, 5, ship=8)
+    assert after.scenario.times.ship_delay_min == 8
+    (since_s,) = after.replanned_s
+    assert solved.playhead.time_s == since_s < 300
+    assert past(after, since_s) == past(before, since_s)
+    assert audit(after) == []
+
+
+@pytest.fixture
+def dialog(qtbot):
+    """On the worked plan, by the clock, and with the ship due a minute into the shift."""
+    plan = worked_plan()
+    times = Times(ship_delay_min=1, shift_start=time(6))
+    dialog = ReplanDialog(Reel(replace(plan, scenario=replace(plan.scenario, times=times))), 3)
+    qtbot.addWidget(dialog)
+    return dialog
+
+
+def test_the_dialog_takes_clock_times_and_says_when_it_goes_back(dialog):
+    retype(dialog.now, "06:04")
+    assert (dialog.at_min, dialog.status.property("role")) == (4, "hint")
+    retype(dialog.arrivals[SHIP], "06:40")
+    assert dialog.arrivals[SHIP].echo.text() == "at 06:40, 39 min later"
+    assert dialog.disruption.ship_delay_min == 40
+    assert dialog.at_min < 4 and "goes back" in dialog.status.text() and dialog.ok.isEnabled()
+
+
+def test_the_dialog_refuses_a_time_outside_the_plan_and_an_earlier_arrival(dialog):
+    retype(dialog.arrivals[SHIP], "06:00")
+    assert dialog.status.text().startswith("Ship: It is not due until 06:01.")
+    retype(dialog.now, "09:00")
+    assert dialog.status.text().startswith("Time now: It is not within the plan.")
+    assert not dialog.ok.isEnabled()
 
 
 def test_boxes_behind_a_lost_crane_are_listed(solved, qtbot):
@@ -70,18 +118,18 @@ def test_boxes_behind_a_lost_crane_are_listed(solved, qtbot):
     assert after.stranded[0] in solved.notice.text.text()
 
 
-def test_the_dialog_offers_only_what_can_still_happen_and_cancel_changes_nothing(solved, qtbot):
+def test_a_lost_machine_stays_lost_and_cancel_changes_nothing(solved, qtbot):
     _, plan = replan(solved, qtbot, 1, ["AGV-1"])
     seen = []
 
     def look(dialog):
-        seen.extend([list(dialog.delays), dialog.machines["AGV-1"].isEnabled()])
+        seen.extend([dialog.machines["AGV-1"].isChecked(), dialog.machines["AGV-1"].isEnabled()])
         click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Cancel))
 
     key(solved.window(), "End")
     on_dialog(look)
     key(solved.window(), "Ctrl+R")
-    assert seen == [[], False]
+    assert seen == [True, False]
     assert solved.document.plan is plan
     assert not solved.document.busy
 

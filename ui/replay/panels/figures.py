@@ -1,4 +1,4 @@
-"""The plan's figures: the headline over the map, and all of them in a list."""
+"""The plan's figures: the headline over the map, and the rest in a list."""
 
 from collections.abc import Iterator
 
@@ -18,6 +18,8 @@ from .lists import Heading, Line, Lines
 
 _GAP_PX = 18
 _TILES = ("Energy", "Cost", "CO2", "Train clear", "Last delivery")
+# The tiles that never give way, and that the list therefore does not repeat.
+_ALWAYS_SHOWN = ("Energy", "Train clear", "Last delivery")
 
 
 class Headline(QFrame):
@@ -62,7 +64,7 @@ class Headline(QFrame):
         }
         room_px = self.width() - sum(widths_px.values()) - _GAP_PX
         roomy = room_px >= metrics.horizontalAdvance("0" * 20)
-        for name in ("Cost", "CO2"):
+        for name in set(_TILES).difference(_ALWAYS_SHOWN):
             self.captions[name].setVisible(roomy)
             self.values[name].setVisible(roomy)
             room_px += 0 if roomy else widths_px[name]
@@ -120,7 +122,7 @@ class FigureList(Lines):
         self._fill()
 
     def _fill(self) -> None:
-        reel, hint = self._stage.reel, "The plan's energy, times and bottleneck will be shown here."
+        reel, hint = self._stage.reel, "The plan's figures will be shown here."
         entries = list(_entries(reel)) if reel else [((hint,), None)]
         self._subjects = [subject for _, subject in entries]
         self.set_lines([line for line, _ in entries], numbers_from=1)
@@ -151,8 +153,11 @@ def _entries(reel: Reel) -> Iterator[tuple[Line, Subject | None]]:
         yield (name, f"{box.track}, carriage {box.carriage}"), Subject("box", name)
     if of.stranded:
         yield Heading("The plan"), None
-    yield from ((row, None) for row in of.rows())
-    yield from (((each,), None) for each in of.sentences())
+    yield from (((each,), None) for each in (of.late_sentence, of.diverted_sentence) if each)
+    yield from ((row, None) for row in of.rows() if row[0] not in _ALWAYS_SHOWN)
     yield Heading("In use, of the plan's time"), None
     for unit, share in of.use.items():
         yield (unit, f"{share:.0%}"), Subject("unit", unit)
+    if claims := [each for each in (of.rule_sentence, of.bound_sentence) if each]:
+        yield Heading("How good the plan is"), None
+        yield from (((each,), None) for each in claims)
