@@ -19,6 +19,7 @@ from railtwin.base.errors import RIGHT_FILE, Fault, InputError
 from railtwin.base.limits import MAX_FILE_BYTES
 
 _ABANDONED_S = 3600
+_NOT_IN_NAMES = '<>:"|?*' if os.name == "nt" else ""
 _WRITE_REMEDIES = {
     errno.ENOSPC: "Free some space, or choose another drive.",
     errno.ENOENT: "Create its folder, or choose another.",
@@ -81,6 +82,9 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
+    # Only the final rename would fail, and obscurely, for a name such as 06:30.railtwin.
+    if refused := sorted(set(target.name) & set(_NOT_IN_NAMES)):
+        raise OSError(errno.EINVAL, f"Windows allows no {' or '.join(refused)} in a name")
     # A rename would go through even though the user has protected the file.
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError(errno.EPERM, "It is read-only")

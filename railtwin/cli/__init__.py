@@ -11,9 +11,7 @@ from typing import NoReturn
 
 from railtwin import __version__
 from railtwin.base.errors import Fault, InputError, quoted
-from railtwin.cli.status import BAD_INPUT, DONE, INTERRUPTED, LATE, PIPE_CLOSED
-
-__all__ = ["BAD_INPUT", "DONE", "INTERRUPTED", "LATE", "main"]
+from railtwin.cli.status import BAD_INPUT, DONE, FAILED, INTERRUPTED, PIPE_CLOSED
 
 COMMANDS = ("solve", "show", "replan", "manifest", "layout", "study")
 
@@ -42,9 +40,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("railtwin: Interrupted.", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
-        # Python flushes standard output once more at exit, which would fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _abandon_output()
         return PIPE_CLOSED
+    except OSError as error:
+        # A file's failure is an InputError by now, so this is most likely the standard output's.
+        _abandon_output()
+        print(f"railtwin: The command cannot go on ({error}).", file=sys.stderr)
+        return FAILED
     return status
 
 
@@ -66,6 +68,14 @@ def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     for name in names:
         import_module(f"railtwin.cli.{name}").register(commands)
     return parser
+
+
+def _abandon_output() -> None:
+    """Python flushes standard output once more at exit, which would fail again."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _tolerate_any_console() -> None:

@@ -9,10 +9,11 @@ from pathlib import Path
 from railtwin.base.errors import Fault, InputError, counted, quoted
 from railtwin.base.files import naming
 from railtwin.base.tables import Sheet, write_csv, write_xlsx
-from railtwin.cli import DONE
-from railtwin.cli.options import Commands, warn
+from railtwin.cli.console import Commands, warn
+from railtwin.cli.status import DONE
+from railtwin.cli.targets import check_targets, misnamed, refuse_misnamed
 from railtwin.layout.checks import Finding, check_layout, verdict
-from railtwin.layout.exports import export_layout
+from railtwin.layout.exports import SUFFIXES, export_layout
 from railtwin.layout.geodesy import origin_of, with_origin
 from railtwin.layout.geojson import write_layout
 from railtwin.layout.imports import TARGETS, UNITS, convert, place, read_source
@@ -26,6 +27,7 @@ from railtwin.layout.travel import travel_table
 from railtwin.scenario.equipment_sets import open_equipment
 
 _LAYERS_LISTED = 40
+_TABLES = (".csv", ".xlsx")
 
 
 def register(commands: Commands) -> None:
@@ -68,6 +70,7 @@ def register(commands: Commands) -> None:
 
 
 def _new(args: argparse.Namespace) -> int:
+    _check_new_layout(args.out)
     counts = {key: getattr(args, key) for key in DEFAULTS}
     _save(replace(template(args.type, **counts), name=args.out.stem), args.out)
     return DONE
@@ -96,7 +99,7 @@ def _check(args: argparse.Namespace) -> int:
 
 
 def _import(args: argparse.Namespace) -> int:
-    _spare(args.source, args.out)
+    _check_new_layout(args.out, args.source)
     mapping = dict(map(_pair, args.map))
     source = read_source(args.source)
     placed = place(source, args.units, args.crs)
@@ -113,20 +116,22 @@ def _import(args: argparse.Namespace) -> int:
         print(f"  and {len(layers) - _LAYERS_LISTED} more")
     _save(conversion.layout, args.out)
     if findings := check_layout(conversion.layout):
-        print(f"{verdict(findings)} `railtwin layout check` lists them.")
+        print(f"{verdict(findings)} 'railtwin layout check' lists them.")
     return DONE
 
 
 def _export(args: argparse.Namespace) -> int:
-    _spare(Path(args.file), args.out)
+    suffix, known = args.out.suffix.casefold(), (*SUFFIXES, *_TABLES)
+    if suffix not in known:
+        raise misnamed(args.out, "The name does not say which format to write.", known)
+    check_targets([args.out], [args.file, args.equipment])
     layout = open_layout(args.file)
     if args.origin:
         layout = with_origin(layout, args.origin)
         if origin_of(layout) is None:
             remedy = "Give the longitude (-180 to 180), then the latitude (-90 to 90)."
             raise InputError(Fault("That is no place on the Earth.", remedy, "--origin"))
-    suffix = args.out.suffix.casefold()
-    if suffix in (".csv", ".xlsx"):
+    if suffix in _TABLES:
         equipment = open_equipment(args.equipment)
         with naming(args.file):
             terminal = Terminal(layout)
@@ -148,16 +153,13 @@ def _pair(text: str) -> tuple[str, str]:
     return layer, kind
 
 
-def _spare(source: Path, out: Path) -> None:
-    if source.is_file() and out.is_file() and source.samefile(out):
-        cause = "This would replace the file that is being read."
-        raise InputError(Fault(cause, "Choose another name.", "--out"), file=out)
+def _check_new_layout(path: Path, source: Path | None = None) -> None:
+    cause = "A layout is a GeoJSON file, from which 'railtwin layout export' writes other formats."
+    refuse_misnamed(path, cause, (".geojson", ".json"))
+    check_targets([path], [source])
 
 
 def _save(layout: Layout, path: Path) -> None:
-    if path.suffix.casefold() in (".dxf", ".svg"):
-        remedy = "End the name in .geojson; `railtwin layout export` then writes other formats."
-        raise InputError(Fault("A layout is a GeoJSON file.", remedy, "--out"), file=path)
     write_layout(layout, path)
     kinds = Counter(feature.kind for feature in layout.features)
     words = {kind: "backdrop item" if kind == "backdrop" else kind_label(kind) for kind in kinds}

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from railtwin.base.errors import Fault, InputError, counted, quoted
-from railtwin.cli import DONE
-from railtwin.cli.options import Commands, warn
+from railtwin.cli.console import Commands, aligned, warn
+from railtwin.cli.status import DONE
+from railtwin.cli.targets import check_targets, refuse_misnamed
 from railtwin.layout.shipped import open_layout
 from railtwin.scenario.containers import Container
 from railtwin.scenario.manifest import Choices, Manifest, read_manifest, write_manifest
@@ -42,6 +43,9 @@ def register(commands: Commands) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
+    if args.out:
+        refuse_misnamed(args.out, "The clean form is CSV or a workbook.", (".csv", ".xlsx"))
+        check_targets([args.out], [args.file, args.layout])
     choices = Choices(
         _columns(args.column),
         _pairs(args.destination),
@@ -117,8 +121,7 @@ def _summary(manifest: Manifest) -> str:
         rows.append(
             (box.name, box.track, str(box.carriage), box.destination, f"{box.length_ft} ft")
         )
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    lines += aligned(rows)
     if len(boxes) > _PREVIEW_BOXES:
         lines.append(f"and {len(boxes) - _PREVIEW_BOXES} more")
     return "\n".join([*lines, *(["", *manifest.notes] if manifest.notes else [])])

@@ -2,36 +2,26 @@
 
 import argparse
 import os
-import sys
-from collections.abc import Sequence
 from dataclasses import replace
-from datetime import time
 from pathlib import Path
-from typing import Any, TypeAlias
 
 from railtwin.base.errors import Fault, InputError, quoted, suggest
 from railtwin.base.limits import MAX_SEED
-from railtwin.layout.model import Layout
+from railtwin.cli.console import warn
+from railtwin.cli.times import add_time_options, times_from
 from railtwin.layout.shipped import open_layout
 from railtwin.plan.planfile import SUFFIX, load_plan
-from railtwin.scenario.clock import parse_clock, parse_time
 from railtwin.scenario.equipment_sets import open_equipment
 from railtwin.scenario.generate import generate_load
 from railtwin.scenario.setup import Setup, default_setup, examples, read_setup
-from railtwin.scenario.times import Times, Train
 from railtwin.scenario.validate import validate
 
-Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
-
-# Each option that sets one of `Times`: its field and its help.
-_TIMES = {
-    "--ship-delay": ("ship_delay_min", "when the ship arrives"),
-    "--train-deadline": ("train_deadline_min", "when the trains must be clear"),
-    "--ship-cutoff": ("ship_cutoff_min", "when the ship must have its boxes"),
-    "--divert-after": ("divert_after_min", "the delay beyond which ship boxes go to the yard"),
+# Files that people give in a scenario's place, and what to do with them.
+_NO_SCENARIO = {
+    **dict.fromkeys((".csv", ".tsv", ".xlsx"), "Give it with --manifest."),
+    ".geojson": "Give it with --layout.",
+    ".dxf": "Make a layout of it with 'railtwin layout import'.",
 }
-# Files that people give in a scenario's place, and the option that takes them.
-_NO_SCENARIO = dict.fromkeys((".csv", ".tsv", ".xlsx"), "--manifest") | {".geojson": "--layout"}
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
@@ -51,23 +41,7 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add("--cranes", type=int, metavar="N", help="the number of rail cranes")
     add("--agvs", type=int, metavar="N", help="the number of AGVs")
     add("--seed", type=seed_number, metavar="N", help="for the generated load and the search")
-
-    about = "Minutes from the start of the shift, or clock times once that start is known."
-    times = parser.add_argument_group("times", about)
-    times.add_argument("--shift-start", type=_clock_time, metavar="HH:MM", help="minute 0")
-    for option, (field, text) in _TIMES.items():
-        times.add_argument(option, dest=field, metavar="MIN", help=text)
-    add_train_arrival_option(times)
-
-
-def add_train_arrival_option(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        "--train-arrival",
-        action="append",
-        default=[],
-        metavar="TRACK=MIN",
-        help="when the train on that track arrives (may be repeated)",
-    )
+    add_time_options(parser)
 
 
 def setup_from(args: argparse.Namespace) -> Setup:
@@ -82,7 +56,7 @@ def setup_from(args: argparse.Namespace) -> Setup:
         scenario = replace(scenario, cranes=args.cranes, crane_start_bays=())
     if args.agvs is not None:
         scenario = replace(scenario, agvs=args.agvs)
-    scenario = replace(scenario, times=_times(args, scenario.times, scenario.layout))
+    scenario = replace(scenario, times=times_from(args, scenario.times, scenario.layout))
     seed = setup.seed if args.seed is None else args.seed
     setup = _with_load(args, replace(setup, scenario=scenario, seed=seed))
     if args.scenario is None and setup.scenario != default_setup().scenario:
@@ -92,39 +66,10 @@ def setup_from(args: argparse.Namespace) -> Setup:
     return setup
 
 
-def minutes(text: str, shift_start: time | None, option: str) -> float:
-    """The minute of the shift that an option's value names."""
-    try:
-        return parse_time(text, shift_start)
-    except InputError as error:
-        raise InputError(*(replace(fault, place=option) for fault in error.faults)) from error
-
-
-def train_arrivals(
-    values: Sequence[str], layout: Layout, shift_start: time | None
-) -> dict[str, float]:
-    """The minute for each track that `--train-arrival` names."""
-    option = "--train-arrival"
-    tracks = [track.name for track in layout.of_kind("track")]
-    arrivals_min = {}
-    for value in values:
-        track, equals, when = (part.strip() for part in value.rpartition("="))
-        if not equals:
-            raise InputError(Fault(f"'{value}' names no track.", "Write TRACK=MIN.", option))
-        if track not in tracks:
-            raise InputError(Fault(f"There is no track '{track}'.", suggest(track, tracks), option))
-        arrivals_min[track] = minutes(when, shift_start, option)
-    return arrivals_min
-
-
 def seed_number(text: str) -> int:
     if not (text.isdecimal() and int(text) <= MAX_SEED):
         raise argparse.ArgumentTypeError(f"{quoted(text)} is no seed; give 0 to {MAX_SEED}")
     return int(text)
-
-
-def warn(message: object) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
 
 
 def _open_setup(name: str | None) -> Setup:
@@ -135,37 +80,15 @@ def _open_setup(name: str | None) -> Setup:
     if suffix == SUFFIX:
         plan = load_plan(path)
         return Setup(plan.scenario, plan.search.solver, plan.search.seed)
-    if option := _NO_SCENARIO.get(suffix):
-        raise InputError(Fault("This is not a scenario.", f"Give it with {option}."), file=path)
+    if remedy := _NO_SCENARIO.get(suffix):
+        raise InputError(Fault("This is not a scenario.", remedy), file=path)
     if name == path.stem and not os.path.isfile(name):  # noqa: PTH113 (Path's can raise)
         shipped = {each.stem: each for each in examples().values()}
-        if name not in shipped:
+        if name.casefold() not in shipped:
             cause = f"There is no scenario file or example called {quoted(name)}."
             raise InputError(Fault(cause, suggest(name, shipped)))
-        path = shipped[name]
+        path = shipped[name.casefold()]
     return read_setup(path)
-
-
-def _clock_time(text: str) -> time:
-    try:
-        return parse_clock(text)
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from error
-
-
-def _times(args: argparse.Namespace, times: Times, layout: Layout) -> Times:
-    if args.shift_start is not None:
-        times = replace(times, shift_start=args.shift_start)
-    for option, (field, _) in _TIMES.items():
-        if (text := getattr(args, field)) is not None:
-            given: dict[str, Any] = {field: minutes(text, times.shift_start, option)}
-            times = replace(times, **given)
-    trains = {train.track: train for train in times.trains}
-    for track, at_min in train_arrivals(args.train_arrival, layout, times.shift_start).items():
-        trains[track] = replace(trains.get(track, Train(track)), arrival_min=at_min)
-    if args.train_deadline_min is not None:
-        trains = {track: replace(train, deadline_min=None) for track, train in trains.items()}
-    return replace(times, trains=tuple(trains.values()))
 
 
 def _with_load(args: argparse.Namespace, setup: Setup) -> Setup:

@@ -2,21 +2,18 @@
 
 import argparse
 import json
-import os
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from pathlib import Path
 
-from railtwin.base.errors import Fault, InputError
-from railtwin.base.files import atomic_write
-from railtwin.cli.options import warn
+from railtwin.cli.console import warn
 from railtwin.cli.status import DONE, LATE
 from railtwin.cli.summary import summary
+from railtwin.cli.targets import Name, check_targets, misnamed, refuse_misnamed, same_file
 from railtwin.plan.export import write_pdf, write_timeline, write_workbook
 from railtwin.plan.figures import figures
 from railtwin.plan.model import Plan
-from railtwin.plan.planfile import save_plan
+from railtwin.plan.planfile import SUFFIX, save_plan
 
 Writer = Callable[[Plan, Path], None]
 
@@ -38,15 +35,14 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the figures as JSON in place of the summary")
 
 
-def check_outputs(args: argparse.Namespace, inputs: Iterable[str | Path | None] = ()) -> None:
-    """Refuse now what would fail after the search, or would overwrite one of the `inputs`."""
-    taken = {os.path.realpath(path) for path in inputs if path}
-    for path, _ in _files(args):
-        if os.path.realpath(path) in taken:
-            cause = "The command already reads or writes this file."
-            raise InputError(Fault(cause, "Choose another name."), file=path)
-        taken.add(os.path.realpath(path))
-        _try_writing(path)
+def check_outputs(args: argparse.Namespace, inputs: Iterable[Name | None]) -> None:
+    """Refuse now what would fail after the search, or would replace one of the `inputs`."""
+    check_targets([path for path, _ in _files(args)], inputs)
+
+
+def check_outputs_of_plan(args: argparse.Namespace) -> None:
+    """The same for a command that reads `args.plan`, which only `--out` may replace."""
+    check_outputs(args, [] if args.out and same_file(args.out, args.plan) else [args.plan])
 
 
 def deliver(plan: Plan, args: argparse.Namespace, before: Plan | None = None) -> int:
@@ -72,25 +68,15 @@ def deliver(plan: Plan, args: argparse.Namespace, before: Plan | None = None) ->
 
 def _files(args: argparse.Namespace) -> list[tuple[Path, Writer]]:
     # The plan comes first: all else can be made from it, should a later file fail.
-    files: list[tuple[Path, Writer]] = [(args.out, save_plan), (args.timeline, write_timeline)]
+    files: list[tuple[Path, Writer]] = []
+    if args.out:
+        refuse_misnamed(args.out, "--out saves the plan, and --report its reports.", [SUFFIX])
+        files.append((args.out, save_plan))
+    if args.timeline:
+        refuse_misnamed(args.timeline, "A timeline is a CSV file.", [".csv"])
+        files.append((args.timeline, write_timeline))
     for path in args.report:
-        if path.suffix.lower() not in _REPORTS:
-            fault = Fault("A report is a PDF or a workbook.", "End its name in .pdf or .xlsx.")
-            raise InputError(fault, file=path)
-        files.append((path, _REPORTS[path.suffix.lower()]))
-    return [(path, write) for path, write in files if path is not None]
-
-
-class _TrialOverError(Exception):
-    """Abandons a write that was only a trial."""
-
-
-def _try_writing(path: Path) -> None:
-    with suppress(OSError):
-        if path.is_fifo():  # Its reader would take the trial's end for the end of the file.
-            return
-    with suppress(_TrialOverError), atomic_write(path):
-        if path.is_file():
-            # Windows refuses this while Excel or a PDF viewer holds the file.
-            path.open("ab").close()
-        raise _TrialOverError
+        if (write := _REPORTS.get(path.suffix.casefold())) is None:
+            raise misnamed(path, "A report is a PDF or a workbook.", list(_REPORTS))
+        files.append((path, write))
+    return files

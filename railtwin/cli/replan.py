@@ -5,15 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from railtwin.base.files import naming
-from railtwin.cli.options import (
-    Commands,
-    add_train_arrival_option,
-    minutes,
-    seed_number,
-    train_arrivals,
-)
-from railtwin.cli.outputs import add_output_options, check_outputs, deliver
+from railtwin.cli.console import Commands
+from railtwin.cli.options import seed_number
+from railtwin.cli.outputs import add_output_options, check_outputs_of_plan, deliver
 from railtwin.cli.search import add_search_options, run_search
+from railtwin.cli.times import add_train_arrival_option, minutes, train_arrivals
 from railtwin.plan.planfile import load_plan
 
 
@@ -48,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
     at_min = minutes(args.at, start, "--at")
     ship_min = None if args.ship_delay is None else minutes(args.ship_delay, start, "--ship-delay")
     trains_min = train_arrivals(args.train_arrival, before.scenario.layout, start)
-    check_outputs(args, [] if args.out == args.plan else [args.plan])
+    check_outputs_of_plan(args)
 
     from railtwin.solve.api import Disruption, replan
 

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from railtwin.cli.options import Commands
-from railtwin.cli.outputs import add_output_options, check_outputs, deliver
+from railtwin.cli.console import Commands
+from railtwin.cli.outputs import add_output_options, check_outputs_of_plan, deliver
 from railtwin.plan.planfile import load_plan
 
 
@@ -21,5 +21,5 @@ def register(commands: Commands) -> None:
 
 def run(args: argparse.Namespace) -> int:
     plan = load_plan(args.plan)
-    check_outputs(args, [] if args.out == args.plan else [args.plan])
+    check_outputs_of_plan(args)
     return deliver(plan, args)

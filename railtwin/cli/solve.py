@@ -3,7 +3,8 @@
 import argparse
 from functools import partial
 
-from railtwin.cli.options import Commands, add_scenario_options, setup_from
+from railtwin.cli.console import Commands
+from railtwin.cli.options import add_scenario_options, setup_from
 from railtwin.cli.outputs import add_output_options, check_outputs, deliver
 from railtwin.cli.search import add_search_options, run_search
 

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from railtwin.base.errors import Fault, InputError
-from railtwin.cli import DONE, INTERRUPTED
-from railtwin.cli.options import Commands, add_scenario_options, setup_from
+from railtwin.cli.console import Commands
+from railtwin.cli.options import add_scenario_options, setup_from
+from railtwin.cli.status import DONE, INTERRUPTED
 from railtwin.layout.shipped import open_layout
 from railtwin.solve.solvers import SOLVERS
 from railtwin.study.axes import Axis

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from textwrap import wrap
 
+from railtwin.cli.console import aligned
 from railtwin.plan.figures import Figures, differences, figures
 from railtwin.plan.insight.wording import fleet_line, search_line, whereabouts
 from railtwin.plan.model import Plan
@@ -35,6 +36,4 @@ def _change(plan: Plan, old: Figures, new: Figures) -> list[str]:
 
 def _table(rows: Sequence[Sequence[str]], *, numbers: bool = False) -> list[str]:
     cells = [(f"  {label}" if label in _PARTS_OF_ENERGY else label, *rest) for label, *rest in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    aligns = "<" + (">" if numbers else "<") * (len(widths) - 1)
-    return ["  " + "   ".join(map("{:{}{}}".format, row, aligns, widths)).rstrip() for row in cells]
+    return [f"  {line}" for line in aligned(cells, numbers=numbers)]

@@ -1,12 +1,12 @@
 """The layouts that come with RailTwin, by name."""
 
+import os
 from dataclasses import replace
 from functools import cache
 from importlib import resources
-from os import PathLike
 from pathlib import Path
 
-from railtwin.base.errors import Fault, InputError, suggest
+from railtwin.base.errors import Fault, InputError, quoted, suggest
 from railtwin.layout.geojson import read_layout
 from railtwin.layout.model import Layout
 
@@ -22,14 +22,14 @@ def shipped_layouts() -> list[str]:
     return sorted(names, key=lambda name: (name != REFERENCE, name))
 
 
-def open_layout(name_or_path: str | PathLike[str]) -> Layout:
+def open_layout(name_or_path: str | os.PathLike[str]) -> Layout:
     """A shipped layout or a layout file. The reference layout also goes by the name of its type."""
     path, names = Path(name_or_path), [*shipped_layouts(), REFERENCE_TYPE]
     name = str(name_or_path).casefold()
     if name in names:
         return _shipped(name)
-    if path.name == str(name_or_path) and not path.suffix and not path.exists():
-        cause = f"There is no layout or file called '{name_or_path}'."
+    if path.stem == str(name_or_path) and not os.path.lexists(path.name):
+        cause = f"There is no layout or file called {quoted(name_or_path)}."
         raise InputError(Fault(cause, suggest(name, names)))
     return read_layout(path)
 

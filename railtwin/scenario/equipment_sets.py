@@ -16,8 +16,10 @@ from railtwin.scenario.equipment import PAPER, TYPICAL, Equipment
 VERSION = 1
 BUILT_IN = {"paper": PAPER, "typical": TYPICAL}
 UNLIMITED = "unlimited"
-# What Windows does not allow in a file's name.
-_NOT_A_FILE_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.|\.$|(?i:^(con|prn|aux|nul|(com|lpt)\d)$)')
+# What Windows does not allow in a file's name. A device's name is taken whatever follows its dot.
+_NOT_A_FILE_NAME = re.compile(
+    r'[<>:"/\\|?*\x00-\x1f]|^\.|\.$|(?i:^(con|prn|aux|nul|(com|lpt)[\d¹²³]) *(\.|$))'
+)
 
 
 class Figure(NamedTuple):

@@ -164,3 +164,9 @@ def test_places_that_cannot_take_a_file(old):
     assert "Create its folder" in str(refusal(write_text, old.parent / "no" / "file", ""))
     assert "cannot be written" in str(refusal(write_text, old.parent, ""))
     assert "cannot be created" in str(refusal(make_folder, old / "below"))
+
+
+def test_a_name_that_windows_refuses_is_explained_before_any_writing(tmp_path, monkeypatch):
+    monkeypatch.setattr("railtwin.base.files._NOT_IN_NAMES", ":")
+    assert "allows no : in a name" in str(refusal(write_text, tmp_path / "06:30.toml", "text"))
+    assert not list(tmp_path.iterdir())

@@ -103,6 +103,10 @@ def test_exports(run, tmp_path):
     [
         ("new --tracks 0 --out n.geojson", "Choose from 1 to 39"),
         ("new --out n.dxf", "End the name in .geojson"),
+        ("new --out n.railtwin", "End the name in .geojson"),
+        (f"import {'x' * 300} --out n.geojson", "cannot be read"),
+        (f"export {'x' * 300} --out n.svg", "no layout or file"),
+        ("export a.geojson --out n.png", ".csv or .xlsx"),
         ("new --out nowhere/n.geojson", "cannot be written"),
         ("check missing.geojson", "missing.geojson: The file cannot be read"),
         ("import a.geojson --map lane --out n.geojson", "Write LAYER=KIND"),

@@ -92,3 +92,11 @@ def test_one_track_and_destination_for_a_list_without_them(run, tmp_path):
     boxes = read_manifest(clean, reference()).containers
     assert [(box.track, box.destination) for box in boxes] == [("T2", "yard")] * 2
     assert run(path)[0] == 2, "what holds for one list must not be assumed of the next"
+
+
+@pytest.mark.parametrize(("name", "says"), [("foreign.csv", "being read"), ("a.xls", ".xlsx")])
+def test_the_clean_form_spares_the_list_and_takes_no_other_suffix(run, foreign, name, says):
+    before = foreign.read_bytes()
+    status, _, err = run(foreign, *BY_HAND, "--out", foreign.with_name(name))
+    assert status == 2 and says in err
+    assert foreign.read_bytes() == before and not foreign.with_name("a.xls").exists()

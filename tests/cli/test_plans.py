@@ -137,6 +137,10 @@ def test_a_late_plan_is_written_and_has_status_3(run):
         ("solve --out p.railtwin --report r.doc", ".pdf or .xlsx"),
         ("solve --out p.railtwin --timeline no/t.csv", "Create its folder"),
         ("solve --out same --timeline ./same", "already"),
+        ("solve --out report.pdf", "End the name in .railtwin"),
+        ("solve --timeline t.xlsx", "End the name in .csv"),
+        ("solve site.dxf", "railtwin layout import"),
+        (f"solve --layout {'x' * 300}", "no layout or file"),
         ("show none.railtwin", "none.railtwin"),
         ("replan none.railtwin", "--at"),
         ("sovle", "'solve'"),
@@ -154,6 +158,29 @@ def test_an_output_never_replaces_an_input(run):
     Path("m.csv").write_text(text, encoding="utf-8")
     assert run("solve --manifest m.csv --timeline m.csv").status == 2
     assert Path("m.csv").read_text(encoding="utf-8") == text
+
+
+def test_only_out_may_replace_the_plan_however_it_is_spelled(run, folder):
+    save_plan(with_times(), folder / "plan")
+    full = shlex.quote(str(folder / "plan"))
+    assert run(f"show plan --timeline {full}").status == 2
+    assert run(f"show plan --out {full} --timeline plan").status == 2
+    assert run(f"show plan --out {full}").status == 0
+    assert load_plan(folder / "plan") == with_times()
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_under_standard_output_gets_one_line():
+    save_plan(with_times(), Path("p.railtwin"))
+    command = [sys.executable, "-m", "railtwin", "show", "p.railtwin"]
+    with Path("/dev/full").open("wb") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, encoding="utf-8")
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "No space left" in done.stderr
+
+
+def test_an_example_is_found_in_any_case(run):
+    assert run("solve Late-Ship --solver rule --containers 4").status == 0
 
 
 def test_show_gives_the_figures_that_solve_gave(run):

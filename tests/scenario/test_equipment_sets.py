@@ -54,7 +54,7 @@ def test_a_name_in_another_case_replaces_the_set_on_any_system():
     assert open_equipment("north") == named("North")
 
 
-@pytest.mark.parametrize("name", ["Paper", "", "../up", "a:b", "CON", "dot.", "x" * 61])
+@pytest.mark.parametrize("name", ["Paper", "", "../up", "a:b", "CON", "aux.v2", "dot.", "x" * 61])
 def test_names_that_a_set_cannot_have(name):
     assert "name" in str(refusal(save_equipment_set, named(name)))
     assert equipment_names() == ["paper", "typical"]

@@ -10,6 +10,7 @@ from railtwin.layout.exports.wgs84 import wgs84_text
 from railtwin.layout.model import Layout
 
 _WRITERS = {".dxf": dxf_text, ".svg": svg_text, ".geojson": wgs84_text, ".json": wgs84_text}
+SUFFIXES = tuple(_WRITERS)
 
 
 def export_layout(layout: Layout, path: Path) -> None:
