@@ -11,6 +11,7 @@ from railtwin.base.errors import RIGHT_FILE, Fault, InputError
 from railtwin.base.files import naming, read_text
 from railtwin.base.limits import MAX_NESTING, MAX_TOML_BYTES, MAX_VALUES
 
+BACKSLASH_REMEDY = "Write a path with / in place of \\, or put it in 'single quotes'."
 _TOO_DEEP = Fault(f"The file is nested deeper than the limit of {MAX_NESTING} levels.", RIGHT_FILE)
 _TOO_MANY = Fault(
     f"The file holds more than the limit of {MAX_VALUES:,} values.",
@@ -67,7 +68,7 @@ def _toml_fault(message: str, text: str) -> Fault:
     line = text.split("\n")[int(number[1]) - 1] if number else ""
     remedy = 'Write key = value, with text and clock times in straight quotes: "06:30".'
     if "\\" in line:
-        remedy = "Write a path with / in place of \\, or put it in 'single quotes'."
+        remedy = BACKSLASH_REMEDY
     elif re.search(r"=\s*\d+,\d", line):
         remedy = "Write numbers with a decimal point, and without separators."
     elif re.search(r"[^\S \t]", line):

@@ -3,7 +3,7 @@
 import argparse
 from functools import partial
 
-from railtwin.cli.console import Commands
+from railtwin.cli.console import Commands, warn
 from railtwin.cli.options import add_scenario_options, setup_from
 from railtwin.cli.outputs import add_output_options, check_outputs, deliver
 from railtwin.cli.search import add_search_options, run_search
@@ -34,12 +34,16 @@ def run(args: argparse.Namespace) -> int:
     read = (args.scenario, args.manifest, args.layout, args.equipment)
     check_outputs(args, (*read, sources.manifest, sources.layout, sources.equipment))
 
+    solver = args.solver or setup.solver
+    if args.crane_waits is not None and solver != "scga":
+        warn(f"Whether cranes wait is an option of scga, and has no effect on {solver}.")
+
     from railtwin.solve.api import solve
 
     plan = run_search(
         partial(solve, setup.scenario),
         args,
-        solver=args.solver or setup.solver,
+        solver=solver,
         seed=setup.seed,
         crane_waits=setup.crane_waits if args.crane_waits is None else args.crane_waits,
     )

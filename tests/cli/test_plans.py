@@ -179,6 +179,10 @@ def test_a_full_disk_under_standard_output_gets_one_line():
     assert "No space left" in done.stderr
 
 
+def test_an_option_of_another_solver_is_warned_of(run):
+    assert "has no effect on rule" in run(f"{SMALL} --no-crane-waits").err
+
+
 def test_an_example_is_found_in_any_case(run):
     assert run("solve Late-Ship --solver rule --containers 4").status == 0
 

@@ -173,3 +173,13 @@ def test_the_examples_in_the_manual_can_be_read(tmp_path, read):
     setup = read("equipment = 'kit.toml'\nload.manifest = 'a.csv'")
     assert (len(setup.scenario.containers), setup.warnings) == (3, ())
     assert all(f"`{key}`" in page for key in FIGURES)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [r'layout = "a\b.geojson"', r'equipment = "a\typical.toml"', r'load.manifest = "a\new.csv"'],
+)
+def test_a_windows_path_that_toml_reads_as_an_escape_is_explained(tmp_path, line):
+    path = tmp_path / "shift.toml"
+    path.write_text(line, encoding="utf-8")
+    assert "with / in place of" in str(refusal(read_setup, path))

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from railtwin.base.errors import Fault, InputError
+from railtwin.base.documents import BACKSLASH_REMEDY
+from railtwin.base.errors import Fault, InputError, quoted
 from railtwin.base.limits import MAX_CARRIAGES, MAX_CONTAINERS
 from railtwin.base.sections import Section
 from railtwin.layout.model import Layout
@@ -30,6 +31,10 @@ class Load:
 
 def beside(folder: Path, name: str) -> Path:
     """The file that a scenario in `folder` names, with either kind of slash."""
+    # In double quotes, TOML has turned the \t and \n of "lists\new.csv" into control characters.
+    if min(name, default=" ") < " ":
+        cause = f"{quoted(name)} is not a file's name: a \\ in it was read as an escape."
+        raise InputError(Fault(cause, BACKSLASH_REMEDY))
     return (folder / name.replace("\\", "/")).absolute()
 
 

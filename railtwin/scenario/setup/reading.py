@@ -131,8 +131,8 @@ def _equipment(top: Section, folder: Path) -> tuple[Equipment, Path | None]:
     if isinstance(top.table.get("equipment"), dict):
         return equipment_from(top.section("equipment"), folder, _HOMES), None
     name = top.text("equipment", PAPER.name).strip()
-    file = beside(folder, name) if name.casefold().endswith(".toml") else None
     with top.collecting("equipment"):
+        file = beside(folder, name) if name.casefold().endswith(".toml") else None
         return open_equipment(file or name, folder), file
     return PAPER, None
 
