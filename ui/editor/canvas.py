@@ -11,13 +11,14 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from railtwin.base.arrays import XY
 from railtwin.layout.checks import Finding
 from railtwin.layout.edits.picture import picture_of
+from railtwin.layout.model import Layout
 from railtwin.layout.scenery import frame, scenery, view_angle_deg
 
 from ..map.camera import Camera
 from ..map.view import MapView
 from ..widgets import plain_tip
 from . import overlay
-from .drawing import Drawing
+from .drawing import Drawing, Layer
 from .pen import Pen
 from .tools.base import Pointer, Tool
 from .tools.select import SelectTool
@@ -55,11 +56,14 @@ class Canvas(MapView):
         self.tool: Tool = self.select_tool
         self._findings: Sequence[Finding] = ()
         self._right_press: Pointer | None = None
+        # The layout and the hidden layers from which the ground was made.
+        self._made_from: tuple[Layout, frozenset[Layer]] | None = None
         self.setMouseTracking(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         drawing.changed.connect(self._show_layout)
         drawing.options_changed.connect(self._show_layout)
         drawing.opened.connect(self._show_opened)
+        drawing.saved.connect(self.redraw_ground)
         drawing.selection_changed.connect(self.update)
         drawing.previewed.connect(self.update)
         self.underlay.changed.connect(self.redraw_ground)
@@ -68,6 +72,8 @@ class Canvas(MapView):
 
     def use_tool(self, tool: Tool) -> None:
         self.tool.reset()
+        if tool.raises_picture != self.tool.raises_picture:
+            self.redraw_ground()
         self.tool = tool
         self.setCursor(tool.cursor)
         self.setFocus()
@@ -110,6 +116,11 @@ class Canvas(MapView):
             overlay.paint_grid(pen, options.grid_m)
         if "crane_rail" not in options.hidden:
             overlay.paint_centre_lines(pen, self.drawing.layout.of_kind("crane_rail"))
+        if "before" not in options.hidden:
+            former = [each for each in self.drawing.former() if each.kind not in options.hidden]
+            overlay.paint_former(pen, former)
+        if self.tool.raises_picture:
+            self.underlay.paint(painter, self.camera)
 
     def paint_over(self, painter: QPainter) -> None:
         pen, drawing = Pen(painter, self.camera, QRectF(self.rect())), self.drawing
@@ -235,6 +246,10 @@ class Canvas(MapView):
     def _show_layout(self) -> None:
         self.tool.reset()
         layout, hidden = self.drawing.layout, self.drawing.options.hidden
+        if self._made_from == (layout, hidden):
+            self.redraw_ground()
+            return
+        self._made_from = layout, hidden
         shown = replace(layout, features=tuple(f for f in layout.features if f.kind not in hidden))
         shapes = scenery(shown)
         if picture_of(layout) and "picture" not in hidden:

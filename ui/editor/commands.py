@@ -60,7 +60,7 @@ class Commands(QObject):
     def menus(self) -> Menus:
         return {
             "File": [self.new, self.template, self.importing, self.exports],
-            "Edit": [*self._edit_entries(), None, self.select_all, None, self.snap, self.joined],
+            "Edit": [*self._edit_entries(), None, *self._selecting, None, self.snap, self.joined],
             "View": [self.zoom_in, self.zoom_out, self.fit, None, self.table],
             "&Draw": [
                 *(self.select, None, *self.draw.values(), None, self.ruler, self.route, None),
@@ -101,7 +101,11 @@ class Commands(QObject):
         self.paste = act("&Paste", do.paste, "Ctrl+V")
         self.duplicate = act("D&uplicate", do.duplicate, "Ctrl+D", icon="duplicate")
         self.delete = act("&Delete", do.delete, "Del", "Backspace", icon="delete")
-        self.select_all = act("Select &All", do.select_all, "Ctrl+A")
+        self._selecting = [
+            act("Select &All", do.select_all, "Ctrl+A"),
+            act("Select &Next", partial(do.select_next, 1), "N"),
+            act("Select Pr&evious", partial(do.select_next, -1), "Shift+N"),
+        ]
         self.turn_left = act("Rotate &Left", partial(do.rotate, 90), "Shift+R", icon="turn-left")
         self.turn_right = act("Rotate Ri&ght", partial(do.rotate, -90), "R", icon="turn-right")
         tip = "Swap the start and the end"
@@ -111,7 +115,7 @@ class Commands(QObject):
 
     def _make_tools(self) -> None:
         canvas = self._canvas
-        self._tools: dict[QAction, Tool] = {}
+        self._tools: dict[Tool, QAction] = {}
         self._group = QActionGroup(self)
         tip = "Select, move and reshape"
         self.select = self._tool(canvas.select_tool, "&Select", "V", "select", tip)
@@ -123,10 +127,12 @@ class Commands(QObject):
         self.route_tool = RouteTool(canvas, self._page.document)
         tip = "An AGV's route and time between two points"
         self.route = self._tool(self.route_tool, "R&oute", "G", "route", tip)
-        self._add_picture = action(self, "&Add…", partial(add_picture, canvas))
+        move = MovePictureTool(canvas)
+        scale = ScalePictureTool(canvas, then=move)
+        self._add_picture = action(self, "&Add…", partial(add_picture, canvas, then=scale))
         self._on_picture = [
-            self._tool(ScalePictureTool(canvas), "&Scale by Two Points"),
-            self._tool(MovePictureTool(canvas), "&Move"),
+            self._tool(scale, "&Scale by Two Points"),
+            self._tool(move, "&Move"),
             action(self, "&Remove", partial(remove_picture, canvas)),
         ]
         entries: list[Entry] = [self._add_picture, *self._on_picture]
@@ -148,7 +154,7 @@ class Commands(QObject):
         )
         tip = "The table of distances and driving times"
         self.table = act(
-            "Travel Ti&mes", self._page.show_table, icon="table", tip=tip, checked=False
+            "Travel Ti&mes", self._page.travel.setVisible, icon="table", tip=tip, checked=False
         )
 
     def _option(self, name: str) -> Callable[[bool], None]:
@@ -159,13 +165,13 @@ class Commands(QObject):
         made = action(self, text, partial(self._use, tool), *keys, icon=look, tip=tip)
         made.setCheckable(True)
         self._group.addAction(made)
-        self._tools[made] = tool
+        self._tools[tool] = made
         return made
 
     def _use(self, tool: Tool) -> None:
         if isinstance(tool, DrawTool):
             self._drawing.open_layers({tool.kind})
-        elif isinstance(tool, ScalePictureTool | MovePictureTool):
+        elif tool.raises_picture:
             self._drawing.open_layers({"picture"})
             self._drawing.select(())
         self._canvas.use_tool(tool)
@@ -187,10 +193,7 @@ class Commands(QObject):
         ]
 
     def _show_tool(self) -> None:
-        in_use = self._canvas.tool
-        for each, tool in self._tools.items():
-            if tool is in_use or (type(tool) is type(in_use) and not isinstance(tool, DrawTool)):
-                each.setChecked(True)
+        self._tools[self._canvas.tool].setChecked(True)
 
     def _enable(self) -> None:
         chosen = self._drawing.draft.chosen
@@ -206,7 +209,7 @@ class Commands(QObject):
         self._add_picture.setText("Re&place…" if has_picture else "&Add…")
         for each in self._on_picture:
             each.setEnabled(has_picture)
-        if not has_picture and isinstance(self._canvas.tool, ScalePictureTool | MovePictureTool):
+        if not has_picture and self._canvas.tool.raises_picture:
             self._canvas.use_tool(self._canvas.select_tool)
 
     def _show_menu(self, pointer: Pointer) -> None:

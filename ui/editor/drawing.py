@@ -12,9 +12,10 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from railtwin.layout.edits.draft import Draft
 from railtwin.layout.edits.reshape import Reshaper
 from railtwin.layout.edits.snap import Picker, Snapper
-from railtwin.layout.model import KINDS, Kind, Layout
+from railtwin.layout.model import KINDS, Feature, Kind, Layout
 
-Layer = Kind | Literal["picture"]
+# "before" is the outlines of what the edits have moved or removed.
+Layer = Kind | Literal["picture", "before"]
 UNDO_STEPS = 500
 
 
@@ -80,6 +81,13 @@ class Drawing(QObject):
     def modified(self) -> bool:
         return self.is_new or self.layout != self.baseline
 
+    def former(self) -> list[Feature]:
+        """The baseline's features that have since been moved, reshaped or removed."""
+        now, then = self.layout.features, self.baseline.features
+        untouched = set(map(id, now)) & set(map(id, then))
+        in_place = {each.geometry for each in now if id(each) not in untouched}
+        return [f for f in then if id(f) not in untouched and f.geometry not in in_place]
+
     def open(self, layout: Layout, path: Path | None = None, *, unsaved: bool = False) -> None:
         self.undo_stack.clear()
         self.draft, self.baseline, self.path = Draft(layout), layout, path
@@ -89,8 +97,8 @@ class Drawing(QObject):
         self.changed.emit()
         self.selection_changed.emit()
 
-    def mark_saved(self, path: Path) -> None:
-        self.baseline, self.path, self.is_new = self.layout, path, False
+    def mark_saved(self, layout: Layout, path: Path) -> None:
+        self.baseline, self.path, self.is_new = layout, path, False
         self.saved.emit()
 
     def commit(self, draft: Draft, text: str, *, extend: bool = False) -> None:

@@ -25,6 +25,21 @@ class Editing:
         self._canvas.use_tool(self._canvas.select_tool)
         self._drawing.select(range(len(self._drawing.layout.features)))
 
+    def select_next(self, step: int) -> None:
+        """Go through the features by keyboard, but not the backdrop, which may be thousands."""
+        canvas, drawing = self._canvas, self._drawing
+        features, barred = drawing.layout.features, {"backdrop", *drawing.options.untouchable}
+        order = [i for i, each in enumerate(features) if each.kind not in barred][::step]
+        if not order:
+            return
+        now = min(drawing.draft.selected, default=-1)
+        index = order[(order.index(now) + 1) % len(order) if now in order else 0]
+        canvas.use_tool(canvas.select_tool)
+        drawing.select([index])
+        middle = features[index].geometry.centroid
+        if not canvas.rect().contains(canvas.to_screen((middle.x, middle.y)).toPoint()):
+            canvas.centre_on((middle.x, middle.y))
+
     def copy(self) -> None:
         """As GeoJSON text, which another RailTwin window can paste."""
         copies = Layout(tuple(self._drawing.reshaper().copies()))

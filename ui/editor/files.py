@@ -1,6 +1,8 @@
 """Where the editor's layout comes from and goes to: files, templates, imports and exports."""
 
 from collections.abc import Callable
+from concurrent.futures import CancelledError
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,8 +24,9 @@ from railtwin.layout.geojson import (
 from railtwin.layout.model import Layout
 
 from ..tasks import run_with_progress
-from ..widgets import ask_open_path, ask_save_path, may_discard, show_error
+from ..widgets import ask_open_path, ask_save_path, confirm, may_discard, show_error
 from .drawing import Drawing
+from .waiting import wait_for
 
 if TYPE_CHECKING:
     from ..layout_dialogs.importing import ImportDialog
@@ -38,6 +41,9 @@ EXPORTS = {
     ".geojson": ("&GeoJSON in WGS84 for QGIS…", "GeoJSON maps (*.geojson)"),
 }
 
+# A file, with its time and its size.
+_Stamp = tuple[Path, int, int]
+
 
 class LayoutFiles(QObject):
     status = Signal(str)
@@ -47,6 +53,7 @@ class LayoutFiles(QObject):
     def __init__(self, drawing: Drawing, page: QWidget) -> None:
         super().__init__(page)
         self._drawing, self._page = drawing, page
+        self._written: _Stamp | None = None
 
     def may_replace(self) -> bool:
         return not self._drawing.modified or may_discard(self._page, "the layout", self.save)
@@ -66,11 +73,14 @@ class LayoutFiles(QObject):
 
     def open(self, path: Path) -> None:
         """A drawing or a map is imported."""
+        read = partial(wait_for, self._page, f"Opening {path.name}…", partial(read_layout, path))
         try:
-            layout, edited = read_layout(path), self._drawing.modified
+            layout, written = read(), self._written
             if self.may_replace():
-                # Read again, as the user may just have saved the edits into this very file.
-                self._drawing.open(read_layout(path) if edited else layout, path.absolute())
+                # The user may just have saved the edits into this very file.
+                self._drawing.open(layout if self._written is written else read(), path.absolute())
+        except CancelledError:
+            pass
         except ForeignFileError:
             self._import(path)
         except InputError as error:
@@ -81,17 +91,19 @@ class LayoutFiles(QObject):
             self._import(path)
 
     def save(self, *, ask: bool = False) -> bool:
-        drawing, path = self._drawing, self._drawing.path
-        if ask or not path:
-            path = ask_save_path(self._page, "Save Layout", _LAYOUTS, self._suggestion(".geojson"))
-        if not path:
-            return False
         try:
-            write_layout(drawing.layout, path)
+            if not (path := self._place_to_save(ask)):
+                return False
+            layout = self._drawing.layout
+            write = partial(write_layout, layout, path)
+            wait_for(self._page, f"Saving {path.name}…", write, may_cancel=False)
+        except CancelledError:
+            return False
         except InputError as error:
             show_error(self._page, error)
             return False
-        drawing.mark_saved(path.absolute())
+        self._written = _stamp(path.absolute())
+        self._drawing.mark_saved(layout, path.absolute())
         self.status.emit(f"Saved {path}")
         return True
 
@@ -136,6 +148,20 @@ class LayoutFiles(QObject):
         self._drawing.open(saved, Path(path) if path else None, unsaved=bool(given.get("new")))
         self._drawing.commit(Draft(layout), "Recovered Edits")
 
+    def _place_to_save(self, ask: bool) -> Path | None:
+        """The layout's own file, unless that has come to hold something that the user may want."""
+        if (path := self._drawing.path) and not ask:
+            check = partial(_holds_other_work, path, self._drawing.baseline, self._written)
+            question = (
+                f"{path.name} no longer holds the layout that you began with. Another program may "
+                "have changed it.\n\nReplace it? No lets you choose another name."
+            )
+            if not wait_for(self._page, f"Checking {path.name}…", check):
+                return path
+            if confirm(self._page, question):
+                return path
+        return ask_save_path(self._page, "Save Layout", _LAYOUTS, self._suggestion(".geojson"))
+
     def _suggestion(self, ending: str) -> Path | str:
         path = self._drawing.path
         return path.with_name(path.stem + ending) if path else self._drawing.title + ending
@@ -149,3 +175,19 @@ class LayoutFiles(QObject):
         if dialog.exec() == QDialog.DialogCode.Accepted and self.may_replace():
             self._drawing.open(dialog.result_layout(), unsaved=unsaved)
         dialog.deleteLater()
+
+
+def _stamp(path: Path) -> _Stamp | None:
+    with suppress(OSError):
+        status = path.stat()
+        return path, status.st_mtime_ns, status.st_size
+    return None
+
+
+def _holds_other_work(path: Path, baseline: Layout, written: _Stamp | None) -> bool:
+    if _stamp(path) in (None, written):
+        return False
+    try:
+        return read_layout(path) != baseline
+    except InputError:
+        return True

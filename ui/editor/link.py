@@ -1,13 +1,9 @@
 """Keeping the editor's layout and the scenario's in step."""
 
-from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from railtwin.base.errors import InputError
-from railtwin.layout.geojson import read_layout
 from railtwin.layout.model import Layout
 from railtwin.scenario.setup import Setup
 
@@ -44,7 +40,7 @@ class Link(QObject):
     def take_scenarios(self) -> None:
         """Open the scenario's layout in the editor."""
         setup = self._document.setup
-        self._drawing.open(setup.scenario.layout, _file_of(setup))
+        self._drawing.open(setup.scenario.layout, setup.sources.layout)
 
     def offer(self, layout: Layout) -> None:
         if not self.parted and layout != self._document.setup.scenario.layout:
@@ -94,11 +90,3 @@ class Link(QObject):
         elif other:
             self.take_scenarios()
         self.changed.emit()
-
-
-def _file_of(setup: Setup) -> Path | None:
-    """The layout's file, if it still holds that layout. Save must not overwrite another."""
-    with suppress(InputError):
-        if (path := setup.sources.layout) and read_layout(path) == setup.scenario.layout:
-            return path
-    return None

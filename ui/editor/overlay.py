@@ -6,6 +6,7 @@ from itertools import count
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPolygonF
 
 from railtwin.base.arrays import XY
 from railtwin.layout.checks import Finding
@@ -15,7 +16,7 @@ from ..map.furniture import paint_card
 from ..theme import theme
 from .pen import Pen, tint
 
-FINDING_RADIUS_PX = 8
+_FINDING_RADIUS_PX = 11
 _LEAST_GRID_PX = 36
 # Beyond this many, one more outline tells the designer nothing and only slows the frame.
 _MOST_MARKS = 400
@@ -43,11 +44,16 @@ def paint_grid(pen: Pen, grid_m: float) -> None:
 
 def paint_axes(pen: Pen, pointer: XY | None) -> None:
     """The map is turned, so the directions of x and y are shown, and the pointer's place."""
-    origin, palette = pen.room.topRight() + QPointF(-42, 42), theme().palette
-    paint_card(pen.painter, QRectF(origin, origin).adjusted(-34, -34, 34, 34), palette)
+    camera, palette = pen.camera, theme().palette
+    x, y = (
+        (camera.to_screen(unit) - camera.to_screen((0, 0))) / camera.px_per_m
+        for unit in ((1, 0), (0, 1))
+    )
+    card = QPolygonF([QPointF(), x * 26, y * 26]).boundingRect().adjusted(-11, -11, 11, 11)
+    origin = pen.room.topRight() + QPointF(-8, 8) - card.topRight()
+    paint_card(pen.painter, card.translated(origin), palette)
     pen.use(tint("muted_text"), 1.2)
-    for name, unit in (("x", (1.0, 0.0)), ("y", (0.0, 1.0))):
-        ahead = (pen.camera.to_screen(unit) - pen.camera.to_screen((0, 0))) / pen.camera.px_per_m
+    for name, ahead in (("x", x), ("y", y)):
         pen.painter.drawLine(origin, origin + ahead * 18)
         middle = origin + ahead * 26
         place = QRectF(middle, middle).adjusted(-10, -10, 10, 10)
@@ -66,6 +72,12 @@ def paint_centre_lines(pen: Pen, rails: Sequence[Feature]) -> None:
     pen.use(tint("label"), 1, dashed=True)
     for rail in rails:
         pen.shape(rail.geometry)
+
+
+def paint_former(pen: Pen, features: Sequence[Feature]) -> None:
+    pen.use(tint("muted_text"), 1.2, dashed=True)
+    for feature in features[:_MOST_MARKS]:
+        pen.shape(feature.geometry)
 
 
 def paint_outlines(pen: Pen, features: Sequence[Feature], opacity: float = 1.0) -> None:
@@ -93,7 +105,7 @@ def paint_findings(pen: Pen, findings: Iterable[Finding]) -> None:
         pixel = pen.camera.to_screen(point)
         # Open in the middle, so that the gap or the crossing that it marks stays in sight.
         pen.use(tint(severity), 2, tint(severity, 0.15))
-        pen.dot(point, FINDING_RADIUS_PX + 3)
+        pen.dot(point, _FINDING_RADIUS_PX)
         badge = pixel + QPointF(10, -10)
         pen.use(tint("panel"), 1, tint(severity))
         pen.painter.drawEllipse(badge, 7, 7)

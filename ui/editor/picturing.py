@@ -11,15 +11,15 @@ from railtwin.layout.edits.picture import LEAST_WIDTH_M, MOST_WIDTH_M, SitePictu
 from ..tasks import run_with_progress
 from ..widgets import ask_open_path
 from .canvas import Canvas
-from .tools.picture import ScalePictureTool
+from .tools.base import Tool
 from .underlay import read_picture
 
 _PICTURES = "Pictures (*.png *.jpg *.jpeg *.bmp);;All files (*)"
 
 
-def add_picture(canvas: Canvas) -> None:
+def add_picture(canvas: Canvas, then: Tool) -> None:
     if path := ask_open_path(canvas, "Add Site Picture", _PICTURES):
-        title, lay = f"Reading {path.name}…", partial(_lay, canvas, path.absolute())
+        title, lay = f"Reading {path.name}…", partial(_lay, canvas, then, path.absolute())
         run_with_progress(canvas, title, lambda *_: read_picture(path), lay)
 
 
@@ -27,7 +27,7 @@ def remove_picture(canvas: Canvas) -> None:
     canvas.drawing.commit(set_picture(canvas.drawing.draft, None), "Remove Picture")
 
 
-def _lay(canvas: Canvas, path: Path, image: QImage) -> None:
+def _lay(canvas: Canvas, then: Tool, path: Path, image: QImage) -> None:
     """Upright and filling the view, ready to be scaled."""
     drawing, room = canvas.drawing, QRectF(canvas.rect())
     x_m, y_m = canvas.to_world(room.center())
@@ -42,4 +42,4 @@ def _lay(canvas: Canvas, path: Path, image: QImage) -> None:
     drawing.open_layers({"picture"})
     drawing.commit(set_picture(drawing.draft, picture), "Add Picture")
     drawing.select(())
-    canvas.use_tool(ScalePictureTool(canvas))
+    canvas.use_tool(then)

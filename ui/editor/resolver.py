@@ -2,18 +2,21 @@
 
 import threading
 from collections import deque
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from railtwin.base.errors import InputError
+from railtwin.layout.model import Layout
 from railtwin.plan.figures import Figures, figures
 from railtwin.plan.model import Plan
 from railtwin.scenario.setup import Setup
 
 from .. import solving
 from ..document import Document
+from ..setups import with_scenario
 from ..tasks import Report, Task
 from .assessor import Assessor
 
@@ -29,6 +32,13 @@ class Outcome(NamedTuple):
     plan: Plan | None = None
     figures: Figures | None = None
     refusal: str = ""
+
+    def carried_to(self, setup: Setup) -> "Outcome":
+        """As that of a setup with the same essence."""
+        plan = self.plan
+        if plan and plan.scenario != setup.scenario:
+            plan = replace(plan, scenario=setup.scenario)
+        return self._replace(setup=setup, plan=plan)
 
 
 class Resolver(QObject):
@@ -75,7 +85,8 @@ class Resolver(QObject):
         self.saved = self._recall(self._assessor.saved.setup)
         self.edited = self._recall(self._assessor.edited.setup)
         missing = self._missing()
-        if self._task.running and (self._solving not in missing or self._document.busy):
+        wanted = self._solving in map(_essence, missing) and not self._document.busy
+        if self._task.running and not wanted:
             self._task.cancel()
         if missing and not self._task.running:
             self._pause.start()
@@ -84,18 +95,20 @@ class Resolver(QObject):
     def _recall(self, setup: Setup | None) -> Outcome | None:
         if setup is None:
             return None
-        outcome = next((each for each in self._outcomes if each.setup == setup), None)
+        essence = _essence(setup)
+        outcome = next((each for each in self._outcomes if _essence(each.setup) == essence), None)
         if outcome:
             self._outcomes.remove(outcome)
         elif (plan := self._document.plan) and _is_plan_of(plan, setup):
             outcome = Outcome(setup, plan, figures(plan))
         if outcome:
+            outcome = outcome.carried_to(setup)
             self._outcomes.append(outcome)
         return outcome
 
     def _solve_next(self) -> None:
         if (missing := self._missing()) and not self._document.busy:
-            self._solving = missing[0]
+            self._solving = _essence(missing[0])
             self._task.start(partial(_solve, missing[0]))
 
     def _note_progress(self, news: object) -> None:
@@ -108,12 +121,19 @@ class Resolver(QObject):
         self._review()
 
 
+def _essence(setup: Setup) -> Setup:
+    """Without the layout's name, backdrop and site picture, none of which changes a plan."""
+    features = tuple(each for each in setup.scenario.layout.features if each.kind != "backdrop")
+    return with_scenario(setup, layout=Layout(features))
+
+
 def _is_plan_of(plan: Plan, setup: Setup) -> bool:
     """Whether a whole search of this setup would give this plan again."""
     search = plan.search
     whole = not plan.replanned_s and search.ending not in ("stopped", "time limit")
     same_search = (search.solver, search.seed) == (setup.solver, setup.seed) and setup.crane_waits
-    return whole and same_search and plan.scenario == setup.scenario
+    same_work = _essence(replace(setup, scenario=plan.scenario)) == _essence(setup)
+    return whole and same_search and same_work
 
 
 def _solve(setup: Setup, stop: threading.Event, report: Report) -> Outcome:

@@ -49,7 +49,7 @@ class LayoutWorkspace(Workspace):
         self.canvas = Canvas(drawing)
         self.travel = TravelPanel(self.assessor, self.link)
         self.commands = Commands(self)
-        self.cost = CostPanel(self.assessor, self.resolver)
+        self.cost = CostPanel(drawing, self.assessor, self.resolver)
         self.properties = PropertiesPanel(drawing, self.commands)
         self.layers = LayersPanel(drawing)
         self.checks = ChecksPanel(self.assessor)
@@ -120,9 +120,6 @@ class LayoutWorkspace(Workspace):
         if appraisal.notes:
             self.status.emit(" ".join(appraisal.notes))
 
-    def show_table(self, shown: bool) -> None:
-        self.travel.setVisible(shown)
-
     def export_table(self) -> None:
         self.assessor.settle()
         if not (table := self.travel.whole_table()):
@@ -143,7 +140,7 @@ class LayoutWorkspace(Workspace):
         middle.setObjectName("table")
         middle.addWidget(_column(self.canvas, rule(), HintLine(self.canvas)))
         middle.addWidget(self.travel)
-        middle.setStretchFactor(0, 1)
+        middle.setSizes([6500, 3500])
         self.travel.hide()
 
         self._tabs.addTab(self.properties, "Properties")
@@ -162,8 +159,7 @@ class LayoutWorkspace(Workspace):
             row.addWidget(widget, widget is middle)
         row.addWidget(rule(upright=True))
         row.addWidget(side)
-        page = QVBoxLayout(self)
-        page.setContentsMargins(0, 0, 0, 0)
+        page = packed(QVBoxLayout(self))
         page.addWidget(_column(TopBar(self.commands, self.drawing), rule(), body))
 
     def _show_appraisal(self) -> None:

@@ -1,7 +1,6 @@
 """The table in which each layer of a drawing or map is given a kind."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetItem
 
 from railtwin.layout.imports import TARGETS, Source, suggest_target
@@ -9,7 +8,7 @@ from railtwin.layout.imports.source import describe
 from railtwin.layout.model import kind_label
 from railtwin.layout.properties import read_kind
 
-from ..widgets import plain_tip
+from ..widgets import SteadyChoice, plain_tip
 
 # A file with more layers shows its fullest ones, and the others become backdrop.
 _MOST_ROWS = 300
@@ -61,16 +60,11 @@ class LayerTable(QTableWidget):
         return rows[0].data() if rows else None
 
 
-class _KindChoice(QComboBox):
+class _KindChoice(SteadyChoice):
     def __init__(self) -> None:
         super().__init__()
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMaxVisibleItems(len(TARGETS))
         for target in TARGETS:
             word, _, serves = target.partition(":")
             title = kind_label(read_kind(word)).capitalize()
             self.addItem(f"{title}, {serves}" if serves else title, target)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        """The wheel scrolls the table, and must not change a kind on its way past."""
-        event.ignore()

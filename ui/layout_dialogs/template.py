@@ -1,5 +1,7 @@
 """The dialog that starts a terminal from a template."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import (
@@ -54,6 +56,7 @@ class TemplateDialog(QDialog):
         bottom.addWidget(self.trips, 1)
         bottom.addWidget(buttons)
         page.addLayout(top, 1)
+        page.addWidget(self._about)
         page.addLayout(bottom)
         self._refresh()
 
@@ -62,7 +65,8 @@ class TemplateDialog(QDialog):
 
     def result_layout(self) -> Layout:
         counts = {key: field.value() for key, field in self.counts.items()}
-        return template(self._type(), **counts)
+        # Named apart from its type, since a study of layouts lists both.
+        return replace(template(self._type(), **counts), name=f"my {self._type()}")
 
     def _choices(self) -> QWidget:
         panel = QWidget()
@@ -84,8 +88,6 @@ class TemplateDialog(QDialog):
             field.setValue(DEFAULTS[key])
             field.valueChanged.connect(self._refresh)
             form.addRow(_COUNT_TITLES[key], field)
-        self._about.setContentsMargins(0, 10, 0, 0)
-        form.addRow(self._about)
         return panel
 
     def _type(self) -> str:

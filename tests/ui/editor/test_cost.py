@@ -72,6 +72,33 @@ def test_saving_makes_the_edited_layout_the_one_to_compare_with(designer, choose
     assert designer.window.document.setup.sources.layout == tmp_path / "far.geojson"
 
 
+def test_a_name_or_backdrop_needs_no_new_search(planned, designer):
+    before = planned.plan
+    designer.type("Name", "North site")
+    designer.line("D", (200, -400), (250, -450))
+    designer.findings()
+    plan = designer.page.resolver.edited.plan
+    assert plan.timeline is before.timeline and plan.scenario.layout == designer.drawing.layout
+    designer.key("Ctrl+R")
+    assert planned.plan is plan and not planned.stale
+
+
+def test_former_places_are_outlined_until_the_next_save(designer, choose_file, tmp_path):
+    designer.drag(BLOCK_2, FURTHER)
+    assert {each.name for each in designer.drawing.former()} == {"Block 2", "Y2"}
+    designer.findings()
+    outlined = designer.canvas.grab().toImage()
+    designer.page.layers.shown["before"].click()
+    assert designer.canvas.grab().toImage() != outlined
+    assert designer.page.cost.caption.text() == "against where you began"
+    choose_file(tmp_path / "far.geojson")
+    designer.key("Ctrl+S")
+    designer.type("Name", "Only renamed")
+    designer.findings()
+    assert not designer.drawing.former()
+    assert designer.page.cost.caption.text() == "against the saved layout"
+
+
 def test_moving_a_block_that_gets_no_box_is_explained(designer):
     designer.drag((60, -100), (60, -150))
     designer.findings()

@@ -1,5 +1,6 @@
 import json
 import math
+import threading
 from dataclasses import replace
 
 import pytest
@@ -11,6 +12,7 @@ from railtwin.layout.geojson import read_layout, write_layout
 from railtwin.layout.templates import template
 from railtwin.scenario.setup.model import Sources
 from railtwin_ui.document import Document
+from railtwin_ui.editor import files
 from railtwin_ui.shell.window import MainWindow
 from tests.ui import gestures
 from tests.ui.editor.designer import Designer
@@ -75,12 +77,67 @@ def test_a_file_that_cannot_be_read_or_written_loses_nothing(
     assert designer.page.unsaved() and designer.points("Y2") == [(150, 15)]
 
 
-def test_save_never_overwrites_a_file_that_holds_another_layout(designer, document, site):
-    setup = small_setup()
-    for layout, path in ((read_layout(site), site), (template(tracks=4), None)):
-        scenario = replace(setup.scenario, layout=layout)
-        document.open(replace(setup, scenario=scenario, sources=Sources(layout=site)))
-        assert designer.drawing.path == path
+def test_save_asks_before_it_replaces_what_another_program_wrote(designer, site, choose_file):
+    designer.page.open_file(site)
+    designer.drag((140, -100), (150, -100))
+    write_layout(template(tracks=4), site)
+    choose_file(other := site.with_name("mine.geojson"))
+    gestures.answer(BUTTON.No)
+    designer.key("Ctrl+S")
+    assert len(read_layout(site).of_kind("track")) == 4
+    assert read_layout(other) == designer.drawing.layout
+
+    other.write_text("not a layout", encoding="utf-8")
+    gestures.answer(BUTTON.Yes)
+    designer.key("Ctrl+S")
+    assert read_layout(other) == designer.drawing.layout
+
+
+def test_save_asks_if_the_scenarios_file_holds_another_layout(
+    designer, document, site, choose_file
+):
+    setup, before = small_setup(), site.read_bytes()
+    scenario = replace(setup.scenario, layout=template(tracks=4))
+    document.open(replace(setup, scenario=scenario, sources=Sources(layout=site)))
+    choose_file(None)
+    gestures.answer(BUTTON.No)
+    assert not designer.page.save() and site.read_bytes() == before
+
+
+def held_until(released, function):
+    """`function` on a slow disk, which answers only once the window has done something."""
+
+    def slowly(*arguments):
+        assert released.wait(120)
+        return function(*arguments)
+
+    return slowly
+
+
+def test_the_window_lives_during_a_slow_save_which_cannot_be_left(
+    designer, site, choose_file, monkeypatch
+):
+    choose_file(site)
+    designer.drag((140, -100), (150, -100))
+    released = threading.Event()
+    monkeypatch.setattr(files, "write_layout", held_until(released, write_layout))
+
+    def try_to_leave(dialog):
+        dialog.close()
+        released.set()
+
+    gestures.on_dialog(try_to_leave)
+    assert designer.page.save()
+    assert read_layout(site) == designer.drawing.layout and not designer.page.unsaved()
+
+
+def test_a_slow_open_can_be_cancelled(designer, site, monkeypatch):
+    released, before = threading.Event(), designer.drawing.layout
+    monkeypatch.setattr(files, "read_layout", held_until(released, read_layout))
+    gestures.on_dialog(lambda dialog: gestures.click(gestures.find_button(dialog, "Cancel")))
+    designer.page.open_file(site)
+    released.set()
+    assert designer.drawing.layout is before and designer.drawing.path is None
 
 
 def test_unsaved_edits_come_back_after_a_crash(designer, site, qtbot):
@@ -175,12 +232,21 @@ def test_a_picture_is_scaled_by_two_points_and_moved(traced):
     assert picture_of(traced.drawing.layout).width_m == pytest.approx(3 * before.width_m)
     assert is_red(traced, (420, 20))
     scaled = picture_of(traced.drawing.layout)
-    traced.menu("Move")
     traced.drag((0, 0), (60, 80))
     moved = picture_of(traced.drawing.layout)
     assert math.dist((scaled.x_m, scaled.y_m), (moved.x_m, moved.y_m)) == pytest.approx(100)
     traced.menu("Remove")
     assert not is_red(traced, (420, 20))
+
+
+def test_a_picture_lies_over_the_layout_only_while_it_is_fitted(traced):
+    traced.key("B")
+    traced.drag((-50, -30), (50, 30))
+    assert not is_red(traced, (35, 20))
+    traced.menu("Scale by Two Points")
+    assert is_red(traced, (35, 20))
+    traced.key("Esc")
+    assert not is_red(traced, (35, 20))
 
 
 def test_a_picture_is_found_beside_its_layout_and_missed_politely(

@@ -209,3 +209,16 @@ def test_a_route_keeps_to_one_way_lanes(blank, qtbot):
     with qtbot.waitSignal(blank.page.status) as said:
         blank.click((70, 35), (0, 0))
     assert said.args[0].startswith("No route")
+
+
+def test_keys_alone_pick_a_feature_and_move_it(blank):
+    blank.line("L", (0, 0), (50, 0))
+    blank.line("D", (0, 20), (50, 20))
+    blank.line("L", (0, 40), (50, 40))
+    picked = []
+    for key in ("N", "N", "Shift+N"):
+        blank.key(key)
+        picked += blank.selected
+    assert picked == ["Lane 1", "Lane 2", "Lane 1"]
+    blank.key("Right")
+    assert blank.points("Lane 1") == [(1, 0), (51, 0)]

@@ -35,7 +35,9 @@ def test_the_preview_follows_each_choice_and_create_gives_that_layout(dialog):
     assert pictures[0] != pictures[1] != dialog.preview.grab().toImage()
     click(find_button(dialog, "Create"))
     assert dialog.result() == QDialog.DialogCode.Accepted
-    assert dialog.result_layout() == template("parallel-separate", tracks=4, carriages=25)
+    made = dialog.result_layout()
+    assert made.features == template("parallel-separate", tracks=4, carriages=25).features
+    assert made.name == "my parallel-separate"
 
 
 def test_escape_cancels(dialog, qtbot):

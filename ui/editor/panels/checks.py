@@ -10,6 +10,8 @@ from ...theme import icon
 from ...widgets import Role, label, packed, plain_tip, set_role
 from ..assessor import Assessor
 
+_ANY_HEIGHT_PX = 100_000
+
 
 class ChecksPanel(QWidget):
     # A finding was clicked, or reached with the keys.
@@ -20,9 +22,7 @@ class ChecksPanel(QWidget):
         self._assessor = assessor
         self.findings: list[Finding] = []
         self.summary = label()
-        self._hint = label(role="hint", wrap=True)
-        self._hint.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self._hint.setText("Lanes, routes, overlaps and names are checked after every edit.")
+        self.summary.setToolTip("Lanes, routes, overlaps and names are checked after every edit")
         self.list = QListWidget()
         self.list.setWordWrap(True)
         self.list.setSpacing(2)
@@ -35,11 +35,9 @@ class ChecksPanel(QWidget):
         self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.list.itemClicked.connect(self._choose)
         self.list.itemActivated.connect(self._choose)
-        self.summary.setContentsMargins(12, 0, 12, 0)
-        self._hint.setContentsMargins(12, 0, 12, 0)
-        column = packed(QVBoxLayout(self), 4, (0, 8, 0, 0))
+        self.summary.setContentsMargins(12, 6, 12, 6)
+        column = packed(QVBoxLayout(self))
         column.addWidget(self.summary)
-        column.addWidget(self._hint, 1)
         column.addWidget(self.list, 1)
         assessor.changed.connect(self._refresh)
         self._refresh()
@@ -55,7 +53,8 @@ class ChecksPanel(QWidget):
         self.summary.setText(f"Checks: {', '.join(told) or 'no faults'}")
         set_role(self.summary, role)
         self.list.setVisible(bool(findings))
-        self._hint.setVisible(not findings)
+        # With nothing to list, the room goes to Properties.
+        self.setMaximumHeight(_ANY_HEIGHT_PX if findings else self.summary.sizeHint().height())
         if list(map(str, findings)) != list(map(str, self.findings)):
             self.list.clear()
             for each in findings:

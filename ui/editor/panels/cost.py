@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ...widgets import Role, label, plain_tip, set_role
 from ..assessor import Assessor
+from ..drawing import Drawing
 from ..resolver import Resolver
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -54,9 +55,9 @@ class _Row:
 
 
 class CostPanel(QWidget):
-    def __init__(self, assessor: Assessor, resolver: Resolver) -> None:
+    def __init__(self, drawing: Drawing, assessor: Assessor, resolver: Resolver) -> None:
         super().__init__()
-        self._assessor, self._resolver = assessor, resolver
+        self._drawing, self._assessor, self._resolver = drawing, assessor, resolver
         self.headline, self.caption = label(role="figure"), label(role="hint")
         self.note = label(role="warning", wrap=True)
         grid = QGridLayout(self)
@@ -94,6 +95,7 @@ class CostPanel(QWidget):
         waiting &= not outcome or (bool(assessor.saved.setup) and not resolver.saved)
         doing = "Preparing the solver…" if resolver.compiling else "Solving…"
         self._solved_heading.setText(doing if waiting else "Solved")
+        against = "against the saved layout" if self._drawing.path else "against where you began"
         if not now:
             self._say("No cost yet", "It shows once the checks find no error.")
         elif not (edited and saved):
@@ -103,10 +105,10 @@ class CostPanel(QWidget):
             self._say(total if solved else f"About {total}", what)
         elif solved and solved_before:
             change = change_text(solved.energy_kwh, solved_before.energy_kwh, "kWh")
-            self._say(change, "against the saved layout")
+            self._say(change, against)
         else:
             change = change_text(now.energy_kwh, saved.energy_kwh, "kWh")
-            self._say(f"About {change}", "against the saved layout")
+            self._say(f"About {change}", against)
 
         notes = [*assessor.edited.notes, _idle_note(assessor), outcome.refusal if outcome else ""]
         notes.append(solved.late_sentence if solved else "")

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QScrollArea
 
 from railtwin.layout.edits.picture import picture_of
+from railtwin.layout.model import KINDS
 
 from ...widgets import label
 from ..drawing import Drawing, Layer
@@ -23,6 +24,7 @@ _TITLES: dict[Layer, str] = {
     "quay": "Quays",
     "backdrop": "Backdrop",
     "picture": "Site picture",
+    "before": "Former places",
 }
 
 
@@ -45,14 +47,13 @@ class LayersPanel(QScrollArea):
             grid.addWidget(label(title), row, 0)
             grid.addWidget(self._counts[layer], row, 1, Qt.AlignmentFlag.AlignRight)
             switches = [("Show", "hidden", self.shown), ("Lock", "locked", self.locked)]
-            # The picture moves only with a tool of its own, so there is nothing to lock.
-            for column, (verb, option, boxes) in enumerate(switches[: 1 + (layer != "picture")], 2):
+            for column, (verb, option, boxes) in enumerate(switches[: 1 + (layer in KINDS)], 2):
                 boxes[layer] = QCheckBox()
                 boxes[layer].setAccessibleName(f"{verb} {title}")
                 boxes[layer].clicked.connect(partial(self._switch, option, layer))
                 grid.addWidget(boxes[layer], row, column, Qt.AlignmentFlag.AlignCenter)
         grid.setRowStretch(grid.rowCount(), 1)
-        for signal in (drawing.changed, drawing.options_changed):
+        for signal in (drawing.changed, drawing.saved, drawing.options_changed):
             signal.connect(self._refresh)
         self._refresh()
 
@@ -63,6 +64,7 @@ class LayersPanel(QScrollArea):
         layout, options = self._drawing.layout, self._drawing.options
         counts = Counter[Layer](each.kind for each in layout.features)
         counts["picture"] = int(picture_of(layout) is not None)
+        counts["before"] = len(self._drawing.former())
         for layer, box in self.shown.items():
             self._counts[layer].setText(f"{counts[layer]:,}")
             box.setChecked(layer not in options.hidden)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QWidget
 
 from ...document import Document
@@ -9,8 +10,10 @@ from ...widgets import label
 from ..canvas import Canvas
 from ..link import Link
 
-_STALE = "The plan in Replay is out of date: it was made for another layout."
+_STALE = "The plan in Replay is out of date."
 _PARTED = "The scenario now has another layout. Your unsaved edits are still here."
+# The longest advice has about this many characters.
+_ADVICE_CHARS = 130
 
 
 class Notice(QFrame):
@@ -48,7 +51,7 @@ class HintLine(QWidget):
     def __init__(self, canvas: Canvas) -> None:
         super().__init__()
         self._canvas = canvas
-        self._text = label(role="hint")
+        self._text = label(role="hint", wrap=True)
         self._text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         row = QHBoxLayout(self)
         row.setContentsMargins(10, 4, 10, 4)
@@ -57,6 +60,11 @@ class HintLine(QWidget):
         canvas.drawing.selection_changed.connect(self._refresh)
         self._refresh()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The height goes by the width and not by the text, so the map stays still."""
+        metrics = self.fontMetrics()
+        lines = 1 if self.width() >= _ADVICE_CHARS * metrics.averageCharWidth() else 2
+        self._text.setFixedHeight(lines * metrics.lineSpacing())
+
     def _refresh(self) -> None:
         self._text.setText(self._canvas.tool.advice())
-        self._text.setToolTip(self._text.text())

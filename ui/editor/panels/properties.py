@@ -4,7 +4,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -18,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from railtwin.base.limits import MAX_NAME_LENGTH
 
-from ...widgets import label, packed, set_role, tool_button
+from ...widgets import SteadyChoice, label, packed, set_role, tool_button
 from ..drawing import Drawing
 from .fields import Field, fields_of
 from .parts import panel_content
@@ -29,12 +28,6 @@ if TYPE_CHECKING:
 Editor = QLineEdit | QComboBox | QCheckBox
 # These two stand on one line, which saves the height that a small screen does not have.
 _PAIRS = {"y": "x", "Start y": "Start x", "Centre y": "Centre x", "Vertex y": "Vertex x"}
-
-
-class _Choice(QComboBox):
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        """The wheel scrolls the panel, and must not turn a lane into a track on its way."""
-        event.ignore()
 
 
 class PropertiesPanel(QScrollArea):
@@ -49,8 +42,7 @@ class PropertiesPanel(QScrollArea):
         self._heading, self.message = label(role="heading"), label(role="error", wrap=True)
         self._hint = label("Click a feature on the map to see its properties.", "hint", wrap=True)
         self._form = QWidget()
-        top = QHBoxLayout()
-        top.setSpacing(0)
+        top = packed(QHBoxLayout())
         top.addWidget(self._heading, 1)
         actions = (do.reverse, do.turn_left, do.turn_right, do.duplicate, do.delete)
         self._buttons = [tool_button(each) for each in actions]
@@ -120,7 +112,8 @@ class PropertiesPanel(QScrollArea):
     def _editor(self, field: Field) -> Editor:
         title = field.title
         if field.choices:
-            box = _Choice(placeholderText="Mixed")
+            box = SteadyChoice()
+            box.setPlaceholderText("Mixed")
             box.activated.connect(partial(self._take_choice, title))
             return box
         if isinstance(field.value, bool):

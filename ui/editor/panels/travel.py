@@ -80,13 +80,12 @@ class TravelPanel(QFrame):
         self.setFocusProxy(self.view)
 
         top = packed(QHBoxLayout(), 6, (10, 4, 6, 4))
-        top.addWidget(label("Travel times", "heading"))
         for box, name in zip(self.ends, ("From", "To"), strict=True):
             box.setAccessibleName(name)
-            box.setMinimumContentsLength(9)
+            box.setMinimumContentsLength(8)
             box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.activated.connect(self._filter)
-            top.addWidget(label(f"  {name}"))
+            top.addWidget(label(name))
             top.addWidget(box)
         top.addWidget(self._hint, 1)
         export = action(self, "Export…", self.export_wanted.emit, icon="export")
@@ -126,11 +125,12 @@ class TravelPanel(QFrame):
         if not self.isVisible() or (terminal and terminal is self._terminal):
             return
         self._terminal, self._whole = terminal, self.whole_table()
-        for box in self.ends if terminal else ():
-            chosen = box.currentText()
-            box.clear()
-            box.addItems(["anywhere", *(terminal.place_names if terminal else ())])
-            box.setCurrentIndex(max(box.findText(chosen), 0))
+        if terminal:
+            for box in self.ends:
+                chosen = box.currentText()
+                box.clear()
+                box.addItems(["anywhere", *terminal.place_names])
+                box.setCurrentIndex(max(box.findText(chosen), 0))
         self._filter()
 
     def _filter(self) -> None:

@@ -37,6 +37,8 @@ class Tool:
 
     hint = ""
     cursor = Qt.CursorShape.CrossCursor
+    # Whether the site picture is shown over the layout, which would hide the points to aim at.
+    raises_picture = False
 
     def __init__(self, canvas: "Canvas") -> None:
         self.canvas, self.drawing = canvas, canvas.drawing

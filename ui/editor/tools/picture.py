@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 
 class MovePictureTool(Tool):
-    hint = "Drag the site picture into place. Its size and angle are under Properties."
+    hint = "Drag the site picture into place, then press Esc. Its angle is under Properties."
+    raises_picture = True
     cursor = Qt.CursorShape.SizeAllCursor
 
     def __init__(self, canvas: "Canvas") -> None:
@@ -49,6 +50,11 @@ class MovePictureTool(Tool):
 
 class ScalePictureTool(RulerTool):
     hint = "Click two points on the site picture whose true distance you know."
+    raises_picture = True
+
+    def __init__(self, canvas: "Canvas", then: Tool) -> None:
+        super().__init__(canvas)
+        self._then = then
 
     def aim(self, pointer: Pointer) -> Snap:
         """The points are on the picture, to which the layout's grid means nothing."""
@@ -64,7 +70,7 @@ class ScalePictureTool(RulerTool):
             if accepted:
                 scaled = picture.scaled(start, end, distance_m)
                 self.drawing.commit(set_picture(self.drawing.draft, scaled), "Scale Picture")
-                self.canvas.use_tool(self.canvas.select_tool)
+                self.canvas.use_tool(self._then)
                 self.canvas.fit()
                 self.canvas.status.emit(f"The site picture is now {scaled.width_m:.0f} m wide.")
         self.reset()
