@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -15,11 +15,8 @@ from railtwin.scenario.setup import Setup
 
 from . import solving
 from .setups import setup_of, with_layout
-from .solving import Curve, Trace
+from .solving import Curve, Replanning, Trace
 from .tasks import Task, Work
-
-if TYPE_CHECKING:
-    from railtwin.solve.api import Disruption
 
 # Undo steps and kept plans hold whole plans, so a long shift needs a bound on both.
 UNDO_STEPS = 50
@@ -148,8 +145,8 @@ class Document(QObject):
         """Fill `curves` for every solver. The plan stays as it is."""
         self._start(self.setup, partial(solving.trace_solvers, self.setup), self.show_plan)
 
-    def replan(self, at_min: float, disruption: "Disruption") -> None:
-        """Optimise the plan on show again from this minute, as one undo step."""
+    def replan(self, *steps: Replanning) -> None:
+        """Optimise the plan on show again from each of these minutes in turn, as one undo step."""
         before, setup = self.plan, self.setup
         if before is None:
             return
@@ -159,9 +156,7 @@ class Document(QObject):
             self.replanned.emit(before, plan)
 
         self.curves = {}
-        self._start(
-            setup_of(before, setup), partial(solving.replan, before, at_min, disruption), take
-        )
+        self._start(setup_of(before, setup), partial(solving.replan, before, steps), take)
 
     def stop(self) -> None:
         """End the search, and show the best plan so far."""

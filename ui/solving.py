@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 # (generation, kWh) of the best plan so far.
 Curve = tuple[tuple[int, float], ...]
+# The minute from which to plan anew, and what is known by then.
+Replanning = tuple[float, "Disruption"]
 
 COMPILING = "Preparing the solver. This takes about a minute, and only once."
 COMPILING_AGAIN = "Preparing the solver. This PC has no folder to keep it in for the next start."
@@ -44,14 +47,19 @@ def optimise(setup: Setup, stop: threading.Event, report: Report, *, preview: bo
 
 
 def replan(
-    plan: Plan, at_min: float, disruption: "Disruption", stop: threading.Event, report: Report
+    plan: Plan, steps: Sequence[Replanning], stop: threading.Event, report: Report
 ) -> Plan | None:
+    """Each step re-plans the result of the one before."""
     if not _prepare(plan.search.solver, stop, report):
         return None
     from railtwin.solve import api
 
     _give_way()
-    return api.replan(plan, at_min, disruption, stop=stop, observer=report)
+    for at_min, disruption in steps:
+        # A step may have shortened the plan, and rounding must not put its end outside it.
+        within_min = min(at_min, max(plan.timeline.end_s - 1e-6, 0) / 60)
+        plan = api.replan(plan, within_min, disruption, stop=stop, observer=report)
+    return plan
 
 
 def trace_solvers(setup: Setup, stop: threading.Event, report: Report) -> None:

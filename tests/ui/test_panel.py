@@ -166,3 +166,11 @@ def test_users_text_stays_text(window, document):
     document.open(replace(document.setup, scenario=scenario))
     assert window.panel.form.layout_choice.currentText() == "<b>x & [*]"
     assert window.windowHandle().title() == "<b>x – RailTwin"
+
+
+def test_the_deadline_is_typed_by_the_clock_and_cleared(window):
+    document, field = window.document, window.panel.form.deadline
+    document.set_setup(with_scenario(document.setup, times=Times(shift_start=time(6))))
+    for typed, shown, minutes in (("7:15", "07:15", 75), ("", "none", None)):
+        type_into(field, typed)
+        assert (field.text(), document.setup.scenario.times.train_deadline_min) == (shown, minutes)

@@ -102,7 +102,7 @@ class Commands:
     def needing_a_plan(self) -> list[QAction]:
         return [
             *(self.play, *self.steps, self.previous_event, self.next_event, self.find),
-            *(self.traffic, self.replan, self.keep, self.compare, self.rule),
+            *(self.traffic, self.keep, self.compare, self.rule),
         ]
 
     def _show_playing(self, playing: bool) -> None:

@@ -1,6 +1,7 @@
 """Asks what has changed, and from when: a later ship or train, or machines that drop out."""
 
 from bisect import bisect_left
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
@@ -13,6 +14,7 @@ from railtwin.solve.disruption import Disruption, disrupted
 
 from ..forms.frame import Form, add_heading, add_row, field_grid
 from ..forms.time_field import TimeField
+from ..solving import Replanning
 from ..widgets import label, packed
 from .reel import Reel
 
@@ -23,12 +25,12 @@ SHIP = ""
 
 
 class ReplanDialog(Form):
-    """Once it is accepted, read `at_min` and `disruption`."""
+    """Once it is accepted, read `steps`."""
 
     def __init__(self, reel: Reel, at_min: float, parent: QWidget | None = None) -> None:
         super().__init__("Re-plan", parent)
         self._reel, self._start = reel, reel.plan.scenario.times.shift_start
-        self.at_min, self.disruption = at_min, Disruption()
+        self.steps: list[Replanning] = []
         self.now = TimeField("Time now", "", at_min, self._start)
         self.arrivals: dict[str, TimeField] = {}
         self.machines: dict[str, QCheckBox] = {}
@@ -84,20 +86,28 @@ class ReplanDialog(Form):
             self.say_problems(problems)
             return
         lose = [unit for unit, box in self.machines.items() if box.isChecked() and box.isEnabled()]
-        self.disruption = Disruption(arrivals.pop(SHIP, None), arrivals, tuple(lose))
+        news = Disruption(arrivals.pop(SHIP, None), arrivals, tuple(lose))
         try:
-            self.at_min = _latest_min(self._reel.plan, now_min, self.disruption)
+            self._plan_steps(now_min, news)
         except InputError as error:
             self.say_problems([str(fault) for fault in error.faults])
-            return
-        since = self._reel.when(60 * self.at_min, exact=True)
-        if self.at_min < now_min:
-            text = f"The re-plan goes back to {since}, when work on what is late was to begin."
-            if lose or self._reel.plan.outages:
-                text += " Lost machines are out from then."
-            self.say(text, "warning")
-        else:
+
+    def _plan_steps(self, now_min: float, news: Disruption) -> None:
+        plan = self._reel.plan
+        at_min = _latest_min(plan, now_min, news)
+        since = self._reel.when(60 * at_min, exact=True)
+        if at_min == now_min:
+            self.steps = [(now_min, news)]
             self.say(f"Up to {since} all stays as it was. The rest is planned anew.")
+            return
+        # The machines that drop out only now were still at work in between.
+        self.steps = [(at_min, replace(news, lose=()))]
+        if news.lose:
+            self.steps.append((now_min, Disruption(lose=news.lose)))
+        text = f"The re-plan goes back to {since}, when work on what is late was to begin."
+        if any(each.at_s > 60 * at_min for each in plan.outages):
+            text += " Machines that were lost since are out from then."
+        self.say(text, "warning")
 
     def _now_min(self) -> float:
         minute, end_s = self.now.minutes(self._start), self._reel.end_s

@@ -8,7 +8,8 @@ _MOST_NAMED = 3
 
 
 def replan_text(before: Reel, after: Reel) -> str:
-    since, news = after.when(after.plan.replanned_s[-1]), ", ".join(_news(before, after))
+    since = after.when(after.plan.replanned_s[len(before.plan.replanned_s)])
+    news = ", ".join(_news(before, after))
     change = _change(before.figures, after.figures)
     return f"Re-planned from {since}{f' ({news})' if news else ''}: {change}"
 

@@ -54,8 +54,8 @@ class WhatIf(QObject):
             at_s = max(min(page.playhead.time_s, reel.end_s - 1e-6), 0)
             dialog = ReplanDialog(reel, at_s / 60, page)
             if dialog.exec() and self._document.plan is reel.plan:
-                page.seek(dialog.at_min)
-                self._document.replan(dialog.at_min, dialog.disruption)
+                page.seek(dialog.steps[-1][0])
+                self._document.replan(*dialog.steps)
             dialog.deleteLater()
 
     def _compare(self, first: Plan, name: str, second: Plan) -> None:

@@ -6,6 +6,8 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QAction, QHideEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
+from railtwin.scenario.model import Scenario
+
 from ..document import Document
 from ..widgets import packed, tool_button
 from ..workspace import Menus, Workspace
@@ -194,17 +196,18 @@ class ReplayWorkspace(Workspace):
         if plan is None:
             self.commands.compare.setChecked(False)
         self._set_end()
-        if not (plan and before and plan.scenario.containers == before.scenario.containers):
+        if not (plan and before and _same_shift(plan.scenario, before.scenario)):
             self.pause()
             self.playhead.seek(0)
-        for each in (*self.commands.needing_a_plan(), *self.exports.actions()):
+        for each in self.commands.needing_a_plan():
             each.setEnabled(plan is not None)
-        self.exports.menuAction().setEnabled(plan is not None)
         self._show_idle()
 
     def _show_idle(self) -> None:
         document = self.document
-        self.commands.replan.setEnabled(document.plan is not None and not document.busy)
+        # During a search the plan on show is about to be replaced, and must not be handed over.
+        for each in (self.commands.replan, self.exports.menuAction(), *self.exports.actions()):
+            each.setEnabled(document.plan is not None and not document.busy)
         self.board.map.set_hint("" if document.plan else _COMING if document.busy else _NO_PLAN)
         if document.plan is None:
             self.board.map.show_scenario(document.setup.scenario)
@@ -231,6 +234,11 @@ class ReplayWorkspace(Workspace):
     def _go_to_found(self) -> None:
         self.board.map.go_to_selection(_FOUND_PX_PER_M)
         self.board.map.setFocus()
+
+
+def _same_shift(a: Scenario, b: Scenario) -> bool:
+    """Whether a time in a plan for one means anything in a plan for the other."""
+    return (a.containers, a.layout.features) == (b.containers, b.layout.features)
 
 
 def _button_bar(actions: list[QAction]) -> QWidget:

@@ -12,6 +12,7 @@ from railtwin import __version__
 
 from ..theme import app_icon, icon
 from ..widgets import action, message_box
+from .afresh import may_plan_afresh
 from .faults import log_path
 from .pages import NAMES
 
@@ -54,7 +55,7 @@ class Commands(QObject):
 
         self.optimise = act(
             "&Optimise",
-            self._typed_first(document.optimise),
+            self._typed_first(self._optimise),
             "F5",
             icon="optimise",
             tip="Search for the plan that takes the least energy",
@@ -132,6 +133,10 @@ class Commands(QObject):
         self.optimise.setEnabled(not busy)
         self.race.setEnabled(not busy)
         self.stop.setEnabled(busy)
+
+    def _optimise(self) -> None:
+        if may_plan_afresh(self._window.document, self._window):
+            self._window.document.optimise()
 
     def _race(self) -> None:
         from .convergence import SolverRace

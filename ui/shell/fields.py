@@ -13,6 +13,8 @@ from railtwin.scenario.clock import format_time, parse_time
 
 from ..widgets import plain_tip
 
+_NO_LIMIT = "none"
+
 
 class Choice(QComboBox):
     def __init__(self, choose: Callable[[str], None]) -> None:
@@ -102,3 +104,13 @@ class Minutes(Number):
         except InputError as error:
             return str(error)
         return ""
+
+
+class Limit(Minutes):
+    """A time that may be left out. Zero, at which nothing can be due, stands for that."""
+
+    def textFromValue(self, minutes: float) -> str:
+        return super().textFromValue(minutes) if minutes else _NO_LIMIT
+
+    def valueFromText(self, text: str) -> float:
+        return 0 if text.strip().casefold() in ("", _NO_LIMIT) else super().valueFromText(text)

@@ -17,7 +17,7 @@ from ..document import Document
 from ..setups import with_generated_load, with_scenario
 from ..widgets import label, packed, tool_button
 from .commands import Commands
-from .fields import Choice, Minutes, Number
+from .fields import Choice, Limit, Minutes, Number
 from .inputs import Inputs
 
 _GENERATED = "Generated"
@@ -38,6 +38,7 @@ class ScenarioForm(QWidget):
         self.agvs = Number(1, MAX_AGVS, self._set_agvs)
         self.equipment_choice = Choice(self._choose_equipment)
         self.ship_delay = Minutes(self._set_ship_delay, self.status.emit)
+        self.deadline = Limit(self._set_deadline, self.status.emit)
         self.solver_choice = Choice(self._choose_solver)
         self.seed = Number(0, MAX_SEED, self._set_seed)
         self.crane_waits = QCheckBox("Cranes wait for their AGV")
@@ -57,6 +58,8 @@ class ScenarioForm(QWidget):
         self._add("Equipment", self.equipment_choice, "Speeds and powers", commands.edit_equipment)
         tip = "When the ship arrives: minutes from the start of the shift, or a clock time"
         self._ship_caption = self._add("Ship delay", self.ship_delay, tip, commands.edit_times)
+        tip = "When the trains must be clear, unless one has a deadline of its own"
+        self._add("Deadline", self.deadline, tip, commands.edit_times)
         self._add("Solver", self.solver_choice, "How the plan is found")
         self._add("Seed", self.seed, "The same seed gives the same load and the same plan")
         self._grid.addWidget(self.crane_waits, self._grid.rowCount(), 0, 1, 3)
@@ -94,8 +97,9 @@ class ScenarioForm(QWidget):
         self.agvs.show_value(scenario.agvs)
         self.seed.show_value(setup.seed)
         self._ship_caption.setText("Ship due" if scenario.times.shift_start else "Ship delay")
-        self.ship_delay.shift_start = scenario.times.shift_start
+        self.ship_delay.shift_start = self.deadline.shift_start = scenario.times.shift_start
         self.ship_delay.show_value(scenario.times.ship_delay_min)
+        self.deadline.show_value(scenario.times.train_deadline_min or 0)
         self.crane_waits.setChecked(setup.crane_waits)
         self.crane_waits.setVisible(setup.solver == "scga")
 
@@ -141,6 +145,11 @@ class ScenarioForm(QWidget):
     def _set_ship_delay(self) -> None:
         times = replace(self._document.setup.scenario.times, ship_delay_min=self.ship_delay.value())
         self._change("Change Ship Delay", lambda setup: with_scenario(setup, times=times))
+
+    def _set_deadline(self) -> None:
+        deadline_min = self.deadline.value() or None
+        times = replace(self._document.setup.scenario.times, train_deadline_min=deadline_min)
+        self._change("Change Deadline", lambda setup: with_scenario(setup, times=times))
 
     def _set_seed(self) -> None:
         seed = self.seed.whole

@@ -10,7 +10,7 @@ from railtwin.scenario.times import Train
 from railtwin_ui.replay.reel import Reel
 from railtwin_ui.setups import with_scenario
 from railtwin_ui.theme import theme
-from tests.plan.worked import BOXES, stranding_c, with_times, worked_plan
+from tests.plan.worked import BOXES, LAYOUT, stranding_c, with_times, worked_plan
 from tests.ui.gestures import key
 from tests.ui.replay.looking import colour_at, settle, show
 
@@ -131,9 +131,13 @@ def test_without_a_plan_the_trains_stand_ready_under_a_hint(window, qtbot):
     assert not view.grab().isNull()
 
 
-def test_a_plan_for_another_load_starts_from_the_beginning(page):
+def test_a_plan_for_another_load_or_layout_starts_from_the_beginning(page):
     page.playhead.seek(100)
     show(page, with_times(ship_cutoff_min=9))
     assert page.playhead.time_s == 100
     show(page, worked_plan(containers=tuple(replace(box, length_ft=45) for box in BOXES)))
+    assert page.playhead.time_s == 0
+    show(page, worked_plan())
+    page.playhead.seek(100)
+    show(page, worked_plan(layout=replace(LAYOUT, features=LAYOUT.features[::-1])))
     assert page.playhead.time_s == 0

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QDialogButtonBox
 
 from railtwin.plan.audit import audit
 from railtwin.scenario.times import Times, Train
+from railtwin.solve.disruption import Disruption
 from railtwin_ui.replay.reel import Reel
 from railtwin_ui.replay.replan_dialog import SHIP, ReplanDialog
 from railtwin_ui.setups import with_scenario
@@ -73,12 +74,22 @@ def test_a_late_ship_and_a_late_train_are_put_off_by_so_many_minutes(solved, qtb
 
 
 def test_a_ship_found_late_in_mid_shift_is_planned_from_before_its_first_box(solved, qtbot):
-    before, after = replan(solved, qtbot, 5, ship=8)
+    before, after = replan(solved, qtbot, 5, ["AGV-2"], ship=8)
     assert after.scenario.times.ship_delay_min == 8
-    (since_s,) = after.replanned_s
-    assert solved.playhead.time_s == since_s < 300
+    since_s, now_s = after.replanned_s
+    assert since_s < now_s == solved.playhead.time_s == 300
+    assert [(each.unit, each.at_s) for each in after.outages] == [("AGV-2", 300)]
     assert past(after, since_s) == past(before, since_s)
     assert audit(after) == []
+    key(solved.window(), "Ctrl+Z")
+    assert solved.stage.plan is before
+
+
+def test_the_old_plan_cannot_be_exported_while_the_next_is_sought(solved, qtbot):
+    with qtbot.waitSignal(solved.document.replanned, timeout=60_000):
+        solved.document.replan((1, Disruption()))
+        assert not any(each.isEnabled() for each in solved.exports.actions())
+    qtbot.waitUntil(lambda: all(each.isEnabled() for each in solved.exports.actions()))
 
 
 @pytest.fixture
@@ -93,11 +104,12 @@ def dialog(qtbot):
 
 def test_the_dialog_takes_clock_times_and_says_when_it_goes_back(dialog):
     retype(dialog.now, "06:04")
-    assert (dialog.at_min, dialog.status.property("role")) == (4, "hint")
+    assert dialog.steps == [(4, Disruption())]
     retype(dialog.arrivals[SHIP], "06:40")
     assert dialog.arrivals[SHIP].echo.text() == "at 06:40, 39 min later"
-    assert dialog.disruption.ship_delay_min == 40
-    assert dialog.at_min < 4 and "goes back" in dialog.status.text() and dialog.ok.isEnabled()
+    ((at_min, news),) = dialog.steps
+    assert news == Disruption(40)
+    assert at_min < 4 and "goes back" in dialog.status.text() and dialog.ok.isEnabled()
 
 
 def test_the_dialog_refuses_a_time_outside_the_plan_and_an_earlier_arrival(dialog):
@@ -132,6 +144,24 @@ def test_a_lost_machine_stays_lost_and_cancel_changes_nothing(solved, qtbot):
     assert seen == [True, False]
     assert solved.document.plan is plan
     assert not solved.document.busy
+
+
+def test_optimise_asks_before_it_brings_a_lost_machine_back(solved, qtbot):
+    _, after = replan(solved, qtbot, 5, ["AGV-2"])
+    asked = []
+
+    def press_enter(box):
+        asked.append(box.text())
+        QTest.keySequence(box, "Return")
+
+    on_dialog(press_enter)
+    key(solved.window(), "F5")
+    assert "puts AGV-2 back in service" in asked[0]
+    assert solved.document.plan is after and not solved.document.busy
+    on_dialog(lambda box: click(find_button(box, "Plan Afresh")))
+    with qtbot.waitSignal(solved.document.optimised, timeout=60_000):
+        key(solved.window(), "F5")
+    assert solved.document.plan.outages == ()
 
 
 def test_the_hand_rule_takes_over_the_same_past(solved, qtbot):
