@@ -17,6 +17,7 @@ from railtwin.solve.kernels.tables import Schedule, Table
 from railtwin.solve.outset import Outset, beginning
 from railtwin.solve.plus import scga_plus
 from railtwin.solve.published import iga, scga
+from railtwin.solve.remainder import remainder
 from railtwin.solve.rows import timeline_of
 from railtwin.solve.rule import divert_after_s, rule_schedule, with_default_limits
 from railtwin.solve.solvers import SOLVERS
@@ -73,7 +74,7 @@ def replan(
         True,
         threads,
     )
-    new = search.plan(scenario, outset, plan.divert_after_s)
+    new = search.plan(scenario, outset, plan.divert_after_s, plan)
     return replace(new, outages=outages, replanned_s=(*plan.replanned_s, 60 * at_min))
 
 
@@ -89,19 +90,26 @@ class _Search:
         self.solver, self.seed, self.watch = solver, seed, watch
         self.crane_waits, self.threads = crane_waits, threads
 
-    def plan(self, scenario: Scenario, outset: Outset, divert_s: float) -> Plan:
+    def plan(
+        self, scenario: Scenario, outset: Outset, divert_s: float, old: Plan | None = None
+    ) -> Plan:
         has_yard = any(each.serves == "yard" for each in scenario.terminal.handovers)
         divert = has_yard and 60 * scenario.times.ship_delay_min > divert_s
         instance = Instance(scenario, outset, divert=divert)
         if instance.containers and not outset.agvs:
             cause = "No AGV is left to carry the remaining boxes: all are lost or switched off."
             raise InputError(Fault(cause, "Keep one, or re-plan from an earlier minute.", "AGVs"))
-        by_rule = rule_schedule(instance)
-        rule_state = instance.run(by_rule)
-        limits = with_default_limits(instance, rule_state)
+        known = [rule_schedule(instance)]
+        rule_state = instance.run(known[0])
+        done_s = rule_state.done_s
+        if old:
+            # What the operator has accepted so far stays good enough.
+            known.append(remainder(old, instance))
+            done_s = np.maximum(done_s, instance.done_s(old.timeline))
+        limits = with_default_limits(instance, done_s)
 
         self.watch.start()
-        state = instance.run(self._schedule(instance, limits, by_rule))
+        state = instance.run(self._schedule(instance, limits, known))
         solve_s = self.watch.elapsed_s
 
         # A plan that misses a limit is held against those that are no later than itself.
@@ -119,7 +127,8 @@ class _Search:
         )
         return Plan(scenario, timeline_of(instance, state), search, divert_s)
 
-    def _schedule(self, instance: Instance, limits: Table, by_rule: Schedule) -> Schedule:
+    def _schedule(self, instance: Instance, limits: Table, known: list[Schedule]) -> Schedule:
+        by_rule = known[0]
         if self.solver == "rule" or not instance.containers:
             self.watch.evaluations += 1
             self.watch.generation(instance.run(by_rule).tally.kwh, 1.0)
@@ -128,4 +137,4 @@ class _Search:
             return scga(instance, self.seed, self.watch, crane_waits=self.crane_waits)
         if self.solver == "iga":
             return iga(instance, self.seed, self.watch)
-        return scga_plus(instance, limits, by_rule, self.seed, self.watch, self.threads)
+        return scga_plus(instance, limits, known, self.seed, self.watch, self.threads)

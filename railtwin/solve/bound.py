@@ -47,11 +47,13 @@ def _lifting_kwh(instance: Instance, due_s: Floats) -> float:
     # A ship box that goes straight onto an AGV takes crane time between the ship's arrival and its
     # train's deadline. Those for which there is no such time must be buffered.
     forced_kwh, ship_s, deadline_s = 0.0, boxes["ship_s"].max(), due_s[boxes["train_limit"]]
+    stops_m = np.unique([*lanes_m, *boxes["buffer_m"], *start.cranes["trolley_m"]])
+    least_reach_m = np.nanmin(np.abs(tracks_m[:, None] - stops_m), axis=1)
     cranes = sum(not crane.lost for crane in instance.outset.cranes)
     for by_s in np.unique(deadline_s):
         due = (boxes["ship_s"] == ship_s) & (deadline_s <= by_s)
         time_s = cranes * max(by_s - ship_s + m.hoist_s + EPSILON, 0.0)
-        cycle_s = direct_s[due] + 2 * m.hoist_s
+        cycle_s = (least_reach_m[track_of] * m.trolley_s_m + direct_s + 2 * m.hoist_s)[due]
         forced_kwh = max(forced_kwh, _left_over(extra_kwh[due].clip(0), cycle_s, time_s))
 
     saved_kwh = head_start_kwh(start.cranes["trolley_m"]).sum() - extra_kwh.clip(max=0).sum()

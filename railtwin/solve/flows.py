@@ -4,6 +4,8 @@ It keeps how many AGVs drive between each pair of places, and forgets which and 
 hand-overs and no limits, that is the assignment of each delivery to the next pick-up.
 """
 
+from typing import cast
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
@@ -20,8 +22,11 @@ def least_agv_kwh(instance: Instance, due_s: Floats) -> float:
     flows = _Flows(instance)
     balance, totals = flows.balances()
     rows, room = zip(*flows.capacities(due_s), strict=True)
-    result = linprog(flows.kwh, np.array(rows), room, balance, totals, method="highs-ds")
-    return float(result.fun) if result.success else flows.loaded_kwh()
+    # The stubs do not know that `linprog` takes sparse matrices.
+    result = linprog(
+        flows.kwh, np.array(rows), room, cast(Floats, balance), totals, method="highs-ds"
+    )
+    return float(result.fun) if result.success and result.fun is not None else flows.loaded_kwh()
 
 
 class _Flows:

@@ -57,6 +57,7 @@ class _Cut:
                 ends_m[i],
                 self._trolley_m(rows, first.trolley_m),
                 max(self._at_s, rows[-1].end_s if rows else 0.0),
+                idle_s=max(self._at_s - rows[-1].end_s, 0.0) if rows else 0.0,
                 on=bool(rows),
                 lost=crane_name(i) in self._lost,
             )

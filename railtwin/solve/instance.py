@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from railtwin.base.arrays import Floats
 from railtwin.plan.journeys import read_journeys
 from railtwin.plan.timeline import Timeline
 from railtwin.scenario.containers import Container
@@ -47,6 +48,7 @@ class Instance:
             distance_m * 60 / equipment.agv_loaded_m_min,
             distance_m * 60 / equipment.agv_empty_m_min,
         )
+        self._rank_trips()
         self.start = self._start()
 
     def new_state(self) -> State:
@@ -57,6 +59,19 @@ class Instance:
         state = self.new_state()
         replay(self.problem, self.start, state, schedule)
         return state
+
+    def done_s(self, timeline: Timeline) -> Floats:
+        """For each limit, the latest time in a timeline that counts against it."""
+        done_s = np.zeros(len(self.problem.limits))
+        serves = {each.name: each.serves for each in self.handovers}
+        for journey in read_journeys(self.scenario, timeline).values():
+            if journey.unload:
+                limit = self._train_limit[journey.container.track]
+                done_s[limit] = max(done_s[limit], journey.off_train_s)
+            if journey.trip:
+                limit = SHIP_LIMIT if serves[journey.handover] == "ship" else YARD_LIMIT
+                done_s[limit] = max(done_s[limit], journey.delivered_s)
+        return done_s
 
     def _bay(self, box: Container) -> int:
         return int(self.scenario.terminal.tracks[box.track].bay[box.carriage - 1])
@@ -108,6 +123,7 @@ class Instance:
             terminal.buffer_offset_m[bay],
             60 * times.arrival_min(box.track),
             60 * times.ship_delay_min if side == "ship" else 0.0,
+            0.0,
             bay,
             terminal.bay_place(bay),
             self._cranes_at[bay][0],
@@ -117,6 +133,12 @@ class Instance:
             self._train_limit[box.track],
             SHIP_LIMIT if side == "ship" else YARD_LIMIT,
         )
+
+    def _rank_trips(self) -> None:
+        boxes, loaded_s = self.problem.boxes, self.problem.loaded_s
+        choices = boxes[["place", "first_handover", "last_handover"]].tolist()
+        trip_s = [loaded_s[place, first : last + 1].min() for place, first, last in choices]
+        boxes["far"] = np.searchsorted(sorted(trip_s), trip_s) / max(len(boxes), 1)
 
     def _given_limits(self) -> Table:
         times = self.scenario.times
@@ -136,7 +158,7 @@ class Instance:
         for row, starts_s in zip(turns_s, booked, strict=True):
             row[: len(starts_s)] = starts_s
         where = [box.name in outset.buffered for box in self.containers]
-        cranes = [(c.rail_m, c.trolley_m, c.free_s, c.on, 0) for c in outset.cranes]
+        cranes = [(c.rail_m, c.trolley_m, c.free_s, c.idle_s, c.on, 0) for c in outset.cranes]
         agvs = [(a.free_s, a.on, self.places.index(a.place)) for a in outset.agvs]
         settled_kwh = math.fsum(row.kwh for row in outset.rows)
         return State(
@@ -147,20 +169,8 @@ class Instance:
             np.zeros((len(cranes), 2 * count), tables.RUN),
             turns_s,
             np.array([len(starts_s) for starts_s in booked], np.int64),
-            self._settled_times_s(),
+            self.done_s(Timeline(outset.rows)),
             np.array([(settled_kwh, 0, 0, 0, 0)], tables.TALLY)[0],
             np.zeros(2 * count + 1, tables.MOVE),
             np.zeros(2 * count + 1, tables.TIMING),
         )
-
-    def _settled_times_s(self) -> np.ndarray:
-        done_s = np.zeros(len(self.problem.limits))
-        serves = {each.name: each.serves for each in self.handovers}
-        for journey in read_journeys(self.scenario, Timeline(self.outset.rows)).values():
-            if journey.unload:
-                limit = self._train_limit[journey.container.track]
-                done_s[limit] = max(done_s[limit], journey.off_train_s)
-            if journey.trip:
-                limit = SHIP_LIMIT if serves[journey.handover] == "ship" else YARD_LIMIT
-                done_s[limit] = max(done_s[limit], journey.delivered_s)
-        return done_s

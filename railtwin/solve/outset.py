@@ -14,6 +14,7 @@ class CraneAt:
     rail_m: float
     trolley_m: float
     free_s: float = 0.0
+    idle_s: float = 0.0
     on: bool = False
     lost: bool = False
 

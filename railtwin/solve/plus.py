@@ -5,7 +5,7 @@ the plan depends on the seed alone, not on the number of threads or on the clock
 """
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
@@ -13,10 +13,10 @@ import numpy as np
 from railtwin.solve.instance import Instance
 from railtwin.solve.islands import (
     Ingredients,
+    best_recipe,
     go_on_from,
-    go_on_from_leader,
-    migrate,
-    new_island,
+    go_on_from_recipe,
+    new_islands,
     standing,
 )
 from railtwin.solve.kernels.anneal import anneal
@@ -24,128 +24,121 @@ from railtwin.solve.kernels.evolve import evolve
 from railtwin.solve.kernels.island import Island
 from railtwin.solve.kernels.jit import load
 from railtwin.solve.kernels.recipe import follow_recipe
-from railtwin.solve.kernels.tables import Schedule, Table
+from railtwin.solve.kernels.tables import Problem, Schedule, State, Table
 from railtwin.solve.watch import Watch
 
-ISLANDS = 8
 # Work is counted in simulated moves. Each island does this much for a box, up to so many boxes.
-_WORK_A_BOX = 130_000
+WORK_A_BOX = 100_000
 _MOST_BOXES = 1200
 # An island's work in one round, about 10 ms, unless that gives too few rounds.
-_ROUND_WORK = 250_000
+_ROUND_WORK = 200_000
 _LEAST_ROUNDS = 20
-_MIGRATIONS = 4
-_SELECTIONS = 4
+# The annealing's first and last temperature, in seconds of an AGV's waiting.
+_HOT_S, _COLD_S = 14.0, 1.0
+_POLISHING_PARTS = 4
 
 
 def scga_plus(
     instance: Instance,
     limits: Table,
-    by_rule: Schedule,
+    known: Sequence[Schedule],
     seed: int,
     watch: Watch,
     threads: int | None = None,
     ingredients: Ingredients | None = None,
 ) -> Schedule:
-    """The best plan found: the least late, then the least energy. The rule's is the first."""
-    with ThreadPoolExecutor(min(threads or os.cpu_count() or 1, ISLANDS), "scga+") as pool:
-        search = _Search(instance, limits, by_rule, seed, watch, pool, ingredients or Ingredients())
-        for fraction in search.rounds():
-            books = search.leader().books
-            watch.evaluations = sum(int(each.books.evaluations) for each in search.islands) + 1
+    """The best plan found: the least late, then the least energy. It is no worse than `known`."""
+    problem, of = instance.problem._replace(limits=limits), ingredients or Ingredients()
+    islands = new_islands(instance, problem, known, seed, of)
+    arguments = problem, instance.start, islands[0]
+    load(follow_recipe, *arguments, best_recipe(islands[0]))
+    load(evolve, *arguments, 0.0)
+    load(anneal, *arguments, 0.0, 0.0, False)
+    watch.start()
+    with ThreadPoolExecutor(threads or os.cpu_count(), "scga+") as pool:
+        for fraction in _Search(instance, problem, islands, watch, pool).rounds(of):
+            books = min(islands, key=standing).books
+            watch.evaluations = len(known) + sum(int(each.books.evaluations) for each in islands)
             watch.generation(books.best_kwh, fraction, late=bool(books.best_given_s))
             if fraction < 1 and watch.must_stop():
                 break
-    return search.leader().best
+    return min(islands, key=standing).best
 
 
 class _Search:
     def __init__(
         self,
         instance: Instance,
-        limits: Table,
-        by_rule: Schedule,
-        seed: int,
+        problem: Problem,
+        islands: list[Island],
         watch: Watch,
         pool: Executor,
-        of: Ingredients,
     ) -> None:
-        self._instance, self._watch, self._pool, self._of = instance, watch, pool, of
-        self._problem, self._start = instance.problem._replace(limits=limits), instance.start
-        self.islands = [
-            new_island(instance, self._problem, by_rule, seed, number, of)
-            for number in range(ISLANDS)
-        ]
-        work = of.work * _WORK_A_BOX * min(len(instance.containers), _MOST_BOXES)
+        self._instance, self._problem, self._islands = instance, problem, islands
+        self._watch, self._pool = watch, pool
+        work = WORK_A_BOX * min(len(instance.containers), _MOST_BOXES)
         self._rounds = max(round(work / _ROUND_WORK), _LEAST_ROUNDS)
         self._round_work = work / self._rounds
         self._round, self._work = 0, 0.0
 
-    def leader(self) -> Island:
-        return min(self.islands, key=standing)
-
-    def rounds(self) -> Iterator[float]:
+    def rounds(self, of: Ingredients) -> Iterator[float]:
         """Run the search, pausing after each round with the share that is done."""
-        first = self._problem, self._start, self.islands[0]
-        load(follow_recipe, *first, self.islands[0].plain_genes)
-        load(evolve, *first, 0.0)
-        load(anneal, *first, 0.0, 0.0, False)
-        self._watch.start()
         yield 0.0
-        of = self._of
-        self._on_all(self._try_first_recipes)
-        for done, meet in self._stage(0, of.evolving, _MIGRATIONS):
-            if meet and of.migration:
-                migrate(self.islands)
-            self._on_all(lambda each: evolve(self._problem, self._start, each, self._work))
-            yield self._round / self._rounds
-        for number, island in enumerate(self.islands):
-            go_on_from_leader(self._instance, self._problem, island)
-        for greedy, first, last in (
-            (True, of.evolving, of.evolving + of.dispatching),
-            (False, of.evolving + of.dispatching, 1.0),
-        ):
-            if not greedy:
-                for number, island in enumerate(self.islands):
-                    if number % 2:
-                        go_on_from(island, island.best)
-            for done, meet in self._stage(first, last, _SELECTIONS):
-                if meet and of.selection and not greedy:
-                    self._select()
-                heat_s = of.hot_s * (of.cold_s / of.hot_s) ** done
-                self._on_all(
-                    lambda each: anneal(
-                        self._problem, self._start, each, self._work, heat_s, greedy
-                    )
-                )
-                yield self._round / self._rounds
+        self._on_all(_try_first_recipes)
+        for _ in self._stage(0, of.evolving):
+            yield self._on_all(evolve, self._work)
 
-    def _stage(self, first: float, last: float, parts: int) -> Iterator[tuple[float, bool]]:
-        """For each round, the share of the stage that is done, and whether a new part begins.
+        for island, model in self._with_models(of.selection):
+            go_on_from_recipe(self._instance, self._problem, island, best_recipe(model))
+        polishing_from = of.evolving + of.dispatching
+        for done in self._stage(of.evolving, polishing_from):
+            yield self._on_all(anneal, self._work, _heat_s(done), True)
+
+        # A plan that steers well may be a little late, so half go on from the best that is not.
+        for island in self._islands[1::2]:
+            go_on_from(island, island.best)
+        part = 0
+        for done in self._stage(polishing_from, polishing_from + of.polishing):
+            if int(done * _POLISHING_PARTS) > part:
+                part = int(done * _POLISHING_PARTS)
+                for island, model in self._with_models(of.selection):
+                    if model is not island:
+                        go_on_from(island, model.best)
+            yield self._on_all(anneal, self._work, _heat_s(done), False)
+
+    def _stage(self, first: float, last: float) -> Iterator[float]:
+        """Begin each round between two shares of the work, with the share of this stage done.
 
         A search that is behind its time limit skips rounds, so that it still gets to the end.
         """
-        part = 0
+        first, last = round(first * self._rounds), round(last * self._rounds)
         while True:
             self._round = max(self._round, int(self._watch.time_used() * self._rounds) - 1)
-            done = (self._round / self._rounds - first) / (last - first or 1)
-            if self._round >= last * self._rounds:
+            if self._round >= last:
                 return
             self._round += 1
             self._work += self._round_work
-            yield done, int(done * parts) > part
-            part = int(done * parts)
+            yield (self._round - 1 - first) / (last - first)
 
-    def _on_all(self, task: Callable[[Island], None]) -> None:
-        list(self._pool.map(task, self.islands))
+    def _on_all(self, task: Callable[..., None], *arguments: object) -> float:
+        def run(island: Island) -> None:
+            task(self._problem, self._instance.start, island, *arguments)
 
-    def _try_first_recipes(self, island: Island) -> None:
-        pop = island.population
-        pop.cost[:] = [follow_recipe(self._problem, self._start, island, g) for g in pop.genes]
-        pop.rank[:] = np.argsort(pop.cost, kind="stable")
+        list(self._pool.map(run, self._islands))
+        return self._round / self._rounds
 
-    def _select(self) -> None:
-        """The worse half of the islands go on from the best plans of the better half."""
-        ranked = sorted(self.islands, key=standing)
-        for better, worse in zip(ranked, ranked[ISLANDS // 2 :], strict=False):
-            go_on_from(worse, better.best)
+    def _with_models(self, selection: bool) -> list[tuple[Island, Island]]:
+        """Each island, and whose work it goes on with: the worse half take the better half's."""
+        ranked = sorted(self._islands, key=standing)
+        models = 2 * ranked[: len(ranked) // 2] if selection else ranked
+        return list(zip(ranked, models, strict=True))
+
+
+def _try_first_recipes(problem: Problem, start: State, island: Island) -> None:
+    pop = island.population
+    pop.cost[:] = [follow_recipe(problem, start, island, genes[0]) for genes in pop.genes]
+    pop.rank[:] = np.argsort(pop.cost, kind="stable")
+
+
+def _heat_s(done: float) -> float:
+    return float(_HOT_S * (_COLD_S / _HOT_S) ** done)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railtwin.base.arrays import Ints
+from railtwin.base.arrays import Floats, Ints
 from railtwin.scenario.model import Scenario
 from railtwin.solve.instance import FIRST_TRAIN_LIMIT, SHIP_LIMIT, YARD_LIMIT, Instance
 from railtwin.solve.kernels.simulate import keep_moves
@@ -15,7 +15,6 @@ from railtwin.solve.kernels.tables import (
     IN_BUFFER,
     TO_BUFFER,
     Schedule,
-    State,
     Table,
     new_schedule,
 )
@@ -51,13 +50,13 @@ def equal_zones(instance: Instance) -> Ints:
     return np.searchsorted(crane_of, np.arange(len(lost) + 1)).astype(np.int64)
 
 
-def with_default_limits(instance: Instance, by_rule: State) -> Table:
-    """The user's limits, and for the others the rule's times, rounded up to a whole minute.
+def with_default_limits(instance: Instance, done_s: Floats) -> Table:
+    """The user's limits, and for the others the rule's `done_s`, rounded up to a whole minute.
 
     Trains that arrive together share a deadline. Deliveries to the yard have no limit of their
     own, but with none given at all they too end no later than by hand.
     """
-    limits, done_s = instance.problem.limits.copy(), by_rule.done_s
+    limits = instance.problem.limits.copy()
     times = instance.scenario.times
     arrivals = np.array([times.arrival_min(track) for track in instance.scenario.terminal.tracks])
     needed_s = {SHIP_LIMIT: done_s[SHIP_LIMIT]}

@@ -1,4 +1,4 @@
-"""The second stage of `scga+`: local search on the list of moves, by simulated annealing.
+"""The later stages of `scga+`: local search on the list of moves, by simulated annealing.
 
 The search walks along the list and changes only what lies ahead, so the state before the change
 is at hand and only the rest is simulated. Most trials are given up after a few moves.
@@ -11,26 +11,27 @@ from railtwin.solve.kernels.changes import NOTHING, change, swap
 from railtwin.solve.kernels.dispatch import best_agv, best_handover
 from railtwin.solve.kernels.island import (
     Island,
-    beats_best,
     copy_on_times,
-    keep_as_best,
     lateness_s,
+    offer,
 )
 from railtwin.solve.kernels.jit import inlined, inner, kernel
 from railtwin.solve.kernels.simulate import finish, hold_back, lowering_s, make_move, move, restart
 from railtwin.solve.kernels.tables import NEVER, TO_BUFFER, Problem, Schedule, State
 
-_TRIES_A_MOVE = 8
-# A trial is given up once it is this far behind, in seconds of an AGV's waiting.
+_TRIES_A_MOVE = 3
+# A trial is given up once it is this far behind, in seconds of an AGV's waiting. One that
+# dispatches anew strays farther on its way, and gets four times as much.
 _MARGIN_S = 32.0
 # After each walk along the list, lateness gets this much dearer if the plan is late, else cheaper.
 _PRICE_STEP = 1.1
+_LEAST_PRICE, _MOST_PRICE = 0.3, 10_000.0
 
 
 @inlined
 def _copy_ahead(source: Schedule, target: Schedule, first: int) -> None:
-    target.count[0] = source.count[0]
-    for i in range(first, source.count[0]):
+    target.size[0] = source.size[0]
+    for i in range(first, source.size[0]):
         target.moves[i] = source.moves[i]
     copy_on_times(source.on_s, target.on_s)
 
@@ -41,32 +42,30 @@ def _try(p: Problem, start: State, island: Island, last: int, slack: float, gree
     s, books, c, current = island.trial, island.books, island.candidate, island.current
     restart(island.before, s)
     hold_back(start, s, c.on_s)
-    first, count = s.tally.moves, c.count[0]
+    first, count = s.tally.moves, c.size[0]
     allowed = slack + books.price * books.late_s
-    behind = allowed + _MARGIN_S * books.second_kwh
-    judged_from = last + len(s.cranes) if count == current.count[0] else count
+    behind = allowed + _MARGIN_S * books.second_kwh * (4 if greedy else 1)
+    judged_from = last + len(s.cranes)
     books.evaluations += 1
     books.work += 4 + len(s.where) / 32
     for i in range(first, count):
         m = c.moves[i]
         agv, handover = m.agv, m.handover
         if greedy and agv != TO_BUFFER:
-            w, haste = island.weights, island.crane_weights[m.crane].haste
-            lower_s = lowering_s(p, s, m.crane, m.box)
-            agv, _, late_s = best_agv(p, s, w, haste, m.box, lower_s)
+            w, lower_s = island.weights, lowering_s(p, s, m.crane, m.box)
+            agv, _, late_s = best_agv(p, s, w, m.box, lower_s)
             handover, _ = best_handover(p, s, w, m.box, lower_s + late_s + p.machines.lower_s)
             books.work += 1 + w.fleet / 16
         make_move(p, s, m.box, m.crane, agv, handover)
         books.work += 1
-        if i >= judged_from and s.tally.kwh - island.kwh_after[i] > behind * (4 if greedy else 1):
+        if i >= judged_from and s.tally.kwh - island.kwh_after[i] > behind:
             return
     finish(p, s)
-    if beats_best(books, s.tally):
-        keep_as_best(books, s, c.on_s, island.best)
+    offer(books, s, c.on_s, island.best)
     late_s = lateness_s(s.tally)
     if s.tally.kwh + books.price * late_s <= books.kwh + allowed:
         books.kwh, books.late_s = s.tally.kwh, late_s
-        current.count[0] = s.tally.moves
+        current.size[0] = s.tally.moves
         copy_on_times(c.on_s, current.on_s)
         for i in range(first, s.tally.moves):
             current.moves[i], island.kwh_after[i] = s.moves[i], s.timings[i].kwh
@@ -84,10 +83,10 @@ def _sort_by_time(p: Problem, start: State, island: Island) -> None:
     """Make the candidate the current list in order of time, so that near moves stand together."""
     s, c = island.trial, island.candidate
     restart(start, s)
-    for _ in range(island.current.count[0]):
+    for _ in range(island.current.size[0]):
         _step(p, start, s, island.current)
     _copy_ahead(island.current, c, 0)
-    for i in range(c.count[0]):
+    for i in range(c.size[0]):
         j, set_s = i, s.timings[i].set_s
         while j > 0 and s.timings[j - 1].set_s > set_s:
             swap(c.moves, j, j - 1)
@@ -102,6 +101,7 @@ def anneal(
 ) -> None:
     """Search until the island has done this much work in all.
 
+    With `greedy`, all AGVs and hand-overs after a change are chosen anew, by the recipe's weights.
     Where `books.kwh` is NEVER, the current schedule is new and the walk begins afresh.
     """
     books, dice, before, current = island.books, island.dice, island.before, island.current
@@ -109,12 +109,13 @@ def anneal(
     while books.work < work or books.kwh == NEVER:
         slack = -heat_s * books.second_kwh * math.log(1 - uniform(dice))
         again = greedy
-        if books.kwh == NEVER or before.tally.moves >= current.count[0]:
+        if books.kwh == NEVER or before.tally.moves >= current.size[0]:
             step = _PRICE_STEP if books.late_s > 0 else 1 / _PRICE_STEP
-            books.price = min(max(books.price * step, books.least_price), books.most_price)
+            price = min(max(books.price / books.second_kwh * step, _LEAST_PRICE), _MOST_PRICE)
+            books.price = price * books.second_kwh
             _sort_by_time(p, start, island)
             restart(start, before)
-            last, again = current.count[0], False
+            last, again = current.size[0], False
         elif tries == _TRIES_A_MOVE:
             _step(p, start, before, current)
             tries = 0
@@ -122,8 +123,8 @@ def anneal(
         else:
             i, kind = before.tally.moves, island.changes[below(dice, len(island.changes))]
             _copy_ahead(current, island.candidate, i)
-            last = change(p, before, island.candidate, i, kind, dice)
-            books.work += 1 + (current.count[0] - i) / 64
+            last = change(before, island.candidate, i, kind, dice)
+            books.work += 1 + (current.size[0] - i) / 64
             tries += 1
         if last != NOTHING:
             _try(p, start, island, last, slack, again)

@@ -9,18 +9,13 @@ from railtwin.solve.kernels.simulate import first_turn
 from railtwin.solve.kernels.tables import NEVER, Problem, Record, State, record_type
 
 # Costs are in seconds of an AGV's waiting: `switch_on_s` for one more AGV, and the other weights
-# for each second of empty driving, of queueing, of extra gantry travel and of a loaded trip. Only
-# `fleet` AGVs are used, and a crane chooses among its next `look` boxes.
-WEIGHTS = record_type("switch_on_s drive queue detour trip", "fleet look")
-# `haste` is the cost of a second for which the crane waits. If it would wait for `spill_s`, it sets
-# the box in the buffer. With `urgent_first` it takes the boxes with the earliest limit first.
-CRANE_WEIGHTS = record_type("haste spill_s", "urgent_first")
+# for each second of empty driving, of a crane's waiting, of queueing, of extra gantry travel and of
+# a loaded trip. Only `fleet` AGVs are used, and a crane chooses among its next `look` boxes.
+WEIGHTS = record_type("switch_on_s drive haste queue detour trip", "fleet look")
 
 
 @inlined
-def best_agv(
-    p: Problem, s: State, w: Record, haste: float, box: int, lower_s: float
-) -> tuple[int, float, float]:
+def best_agv(p: Problem, s: State, w: Record, box: int, lower_s: float) -> tuple[int, float, float]:
     """The AGV for a lowering at `lower_s`, its cost, and how long the crane waits for it."""
     best, best_cost, best_late_s = 0, NEVER, 0.0
     place = p.boxes[box].place
@@ -29,7 +24,7 @@ def best_agv(
         empty_s = p.empty_s[me.place, place]
         late_s = max(me.free_s + empty_s - lower_s, 0.0)
         wait_s = max(lower_s - me.free_s - empty_s, 0.0) if me.on else w.switch_on_s
-        cost = wait_s + haste * late_s + w.drive * empty_s
+        cost = wait_s + w.haste * late_s + w.drive * empty_s
         if cost < best_cost:
             best, best_cost, best_late_s = agv, cost, late_s
     return best, best_cost, best_late_s
@@ -43,6 +38,7 @@ def best_handover(p: Problem, s: State, w: Record, box: int, set_s: float) -> tu
     for handover in range(b.first_handover, b.last_handover + 1):
         trip_s = p.loaded_s[b.place, handover]
         queue = w.queue * (first_turn(p, s, handover, set_s + trip_s)[1] - set_s - trip_s)
+        # Driving takes about twice the power of waiting.
         cost = queue + 2 * trip_s + 2 * p.empty_s[handover, b.place]
         if cost < best_cost:
             best, best_cost, best_queue = handover, cost, queue

@@ -28,24 +28,21 @@ def _draw(books: Record, dice: Record, orbit: int) -> float:
 
 @inner
 def _cross(a: Floats, b: Floats, at: float) -> None:
-    width = a.shape[1]
-    for i in range(1 + int(at * (a.size - 1)), a.size):
-        row, gene = i // width, i % width
-        a[row, gene], b[row, gene] = b[row, gene], a[row, gene]
+    for i in range(1 + int(at * (len(a) - 1)), len(a)):
+        a[i], b[i] = b[i], a[i]
 
 
 @inner
 def _mutate(island: Island, genes: Floats, rate: float) -> bool:
     """Give some genes a fresh value from the logistic map, and move others a little."""
     changed = False
-    for row in range(genes.shape[0]):
-        for i in range(genes.shape[1]):
-            if island.free_genes[row, i] and uniform(island.dice) < rate:
-                value = _draw(island.books, island.dice, 1)
-                if uniform(island.dice) > _FRESH_SHARE:
-                    step = (2 * value - 1) * _LONGEST_STEP * uniform(island.dice) ** 2
-                    value = min(max(genes[row, i] + step, 0.0), 1.0)
-                genes[row, i], changed = value, True
+    for i in island.free_genes:
+        if uniform(island.dice) < rate:
+            value = _draw(island.books, island.dice, 1)
+            if uniform(island.dice) > _FRESH_SHARE:
+                step = (2 * value - 1) * _LONGEST_STEP * uniform(island.dice) ** 2
+                value = min(max(genes[i] + step, 0.0), 1.0)
+            genes[i], changed = value, True
     return changed
 
 
@@ -57,14 +54,15 @@ def evolve(p: Problem, start: State, island: Island, work: float) -> None:
         spread, crossed = fitness_spread(pop), False
         select_parents(pop, dice)
         for i in range(len(pop.children)):
+            genes = pop.children[i, 0]
             fit = fitness(pop.child_cost[i]) if books.adaptive else spread[1]
             if i % 2 == 0:
                 rate = adaptive_rate(fit, spread, CROSSOVER_RATES)
                 crossed = i + 1 < len(pop.children) and uniform(dice) < rate
                 if crossed:
-                    _cross(pop.children[i], pop.children[i + 1], _draw(books, dice, 0))
+                    _cross(genes, pop.children[i + 1, 0], _draw(books, dice, 0))
             rate = _GENE_RATE * adaptive_rate(fit, spread, MUTATION_RATES)
-            if _mutate(island, pop.children[i], rate) or crossed:
-                pop.child_cost[i] = follow_recipe(p, start, island, pop.children[i])
+            if _mutate(island, genes, rate) or crossed:
+                pop.child_cost[i] = follow_recipe(p, start, island, genes)
         replace_all_but_elite(pop)
         books.work += pop.genes.size / 4

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from railtwin.base.arrays import Floats, Ints
-from railtwin.solve.kernels.jit import inlined, inner
+from railtwin.solve.kernels.jit import inlined, kernel
 from railtwin.solve.kernels.population import Population
 from railtwin.solve.kernels.tables import (
     EPSILON,
@@ -17,9 +17,9 @@ from railtwin.solve.kernels.tables import (
 
 # `second_kwh` is what a second of an AGV's time costs, the scale of all weights and temperatures.
 # `price` is the kWh for a second of lateness, and `work` counts moves simulated or their like.
+# `kwh` and `late_s` are those of the current schedule.
 BOOKS = record_type(
-    "second_kwh horizon_s price least_price most_price work evaluations "
-    "kwh late_s best_kwh best_given_s best_default_s",
+    "second_kwh horizon_s price work evaluations kwh late_s best_kwh best_given_s best_default_s",
     "adaptive chaotic",
 )
 
@@ -28,12 +28,10 @@ class Island(NamedTuple):
     books: Record
     dice: Record
     population: Population
-    plain_genes: Floats  # those of a plain sweep
-    free_genes: Ints  # 0 where a gene is held to its plain value
+    free_genes: Ints  # those that may leave their plain value
     cuts: Ints  # by crane: the least, the even and the greatest first box of its zone
     zones: Table
     weights: Record
-    crane_weights: Table
     changes: Ints  # the kinds of change that the local search draws from
     trial: State
     before: State  # the current schedule, run up to the move that the local search has reached
@@ -60,7 +58,7 @@ def copy_on_times(source: Floats, target: Floats) -> None:
 
 
 @inlined
-def beats_best(books: Record, tally: Record) -> bool:
+def _beats_best(books: Record, tally: Record) -> bool:
     """The user's limits come first, then the default ones, then energy."""
     if abs(tally.given_late_s - books.best_given_s) > EPSILON:
         return bool(tally.given_late_s < books.best_given_s)
@@ -69,11 +67,14 @@ def beats_best(books: Record, tally: Record) -> bool:
     return bool(tally.kwh < books.best_kwh - EPSILON)
 
 
-@inner
-def keep_as_best(books: Record, s: State, on_s: Floats, best: Schedule) -> None:
+@kernel
+def offer(books: Record, s: State, on_s: Floats, best: Schedule) -> None:
+    """Keep a finished plan if it is the best so far."""
+    if not _beats_best(books, s.tally):
+        return
     books.best_kwh = s.tally.kwh
     books.best_given_s, books.best_default_s = s.tally.given_late_s, s.tally.default_late_s
-    best.count[0] = s.tally.moves
+    best.size[0] = s.tally.moves
     for i in range(s.tally.moves):
         best.moves[i] = s.moves[i]
     copy_on_times(on_s, best.on_s)

@@ -46,9 +46,8 @@ def stand_by(p: Problem, s: State, crane: int, until_s: float) -> None:
     """Let the crane wait. It is on from its first motion, which is what follows."""
     me = s.cranes[crane]
     if me.on:
-        s.tally.kwh += (until_s - me.free_s) * p.machines.crane_wait
-    me.on = 1
-    me.free_s = until_s
+        s.tally.kwh += (until_s - me.free_s + me.idle_s) * p.machines.crane_wait
+    me.on, me.free_s, me.idle_s = 1, until_s, 0.0
 
 
 @inlined

@@ -1,24 +1,34 @@
 """Decoding a chromosome of `scga+`: a recipe for a zone sweep, with every gene from 0 to 1.
 
-The first row holds the genes that all machines share, and each further row a crane's. Almost any
-recipe gives a sensible plan, where almost no permutation of the boxes does.
+First come the genes that all machines share, and then each crane's own. Almost any recipe
+gives a sensible plan, where almost no permutation of the boxes does.
 """
 
 from railtwin.base.arrays import Floats
 from railtwin.solve.kernels.dispatch import best_agv, best_handover
-from railtwin.solve.kernels.island import Island, beats_best, keep_as_best, lateness_s
+from railtwin.solve.kernels.island import Island, lateness_s, offer
 from railtwin.solve.kernels.jit import inlined, inner, kernel
 from railtwin.solve.kernels.simulate import finish, hold_back, lowering_s, make_move, restart
 from railtwin.solve.kernels.sweep import next_box, open_zone, ship_is_away, workable_s
-from railtwin.solve.kernels.tables import NEVER, ON_TRAIN, TO_BUFFER, Problem, Record, State
+from railtwin.solve.kernels.tables import (
+    EPSILON,
+    NEVER,
+    ON_TRAIN,
+    TO_BUFFER,
+    Problem,
+    Record,
+    State,
+)
 
 FLEET, SWITCH_ON, DRIVE, HASTE, QUEUE, LOOK, DETOUR, TRIP = range(8)
-CUT, ENTRY, START, OWN_HASTE, STORE_AT, STORE_SHARE, SPILL, URGENT = range(8)
+CUT, ENTRY, START, STORE, SPILL, URGENT = range(6)
 # Equal zones, swept from the quay end with all AGVs, and buffering only while the ship is away.
 PLAIN_SHARED = (1.0, 0.3, 0.0, 0.7, 0.5, 0.0, 0.5, 0.5)
-PLAIN_CRANE = (0.5, 0.1, 0.2, 0.5, 0.5, 1.0, 0.2, 0.3)
+PLAIN_CRANE = (0.5, 0.1, 0.2, 0.2, 0.2, 0.3)
 
 _MOST_LOOK = 6
+# No preference for long or short trips makes up for a detour that costs this much more.
+_HOPELESS_S = 200.0
 
 
 @inlined
@@ -31,54 +41,53 @@ def _between(gene: float, least: float, most: float) -> float:
 def _cut(island: Island, genes: Floats, crane: int) -> int:
     """The first box of a crane's zone. Small shifts from equal zones get most of the gene."""
     least, even, most = island.cuts[crane]
-    if crane == len(island.zones):
-        return int(even)
-    shift = (2 * genes[1 + crane, CUT] - 1) ** 3 * 2 * island.cuts[-1, 1] / len(island.zones)
+    if least == most:
+        return int(least)
+    gene = genes[len(PLAIN_SHARED) + crane * len(PLAIN_CRANE) + CUT]
+    shift = (2 * gene - 1) ** 3 * 2 * island.cuts[-1, 1] / len(island.zones)
     return int(min(max(even + round(shift), least), most))
 
 
 @inner
-def _read_zone(p: Problem, s: State, zone: Record, crane: int, genes: Floats) -> None:
-    size = zone.end - zone.first
-    entry = min(int(4 * genes[ENTRY]), 3)
-    zone.step = 1 if entry < 2 else -1
-    zone.at = zone.first if entry < 3 else zone.end - 1
-    if entry in (1, 2):  # from where the crane stands
-        edge_m = s.cranes[crane].rail_m - zone.step * p.machines.gap_m / 100
-        while zone.at < zone.end - 1 and p.boxes[zone.at + (entry == 2)].rail_m < edge_m:
-            zone.at += 1
-    stored = round(size * min(max(1.5 * genes[STORE_SHARE] - 0.25, 0.0), 1.0))
-    zone.store_first = zone.first + round(
-        (size - stored) * min(max(2 * genes[STORE_AT] - 0.5, 0.0), 1.0)
-    )
-    zone.store_end = zone.store_first + stored
-    zone.train_first = genes[SPILL] > 0.4
+def _enter(p: Problem, zone: Record, rail_m: float, gene: float) -> None:
+    """Begin at the quay end, from where the crane stands in either direction, or at the far end."""
+    way = min(int(4 * gene), 3)
+    zone.step = 1 if way < 2 else -1
+    zone.at = zone.first if way < 2 else zone.end - 1
+    if way in (1, 2):
+        while (
+            zone.first <= zone.at + zone.step < zone.end
+            and (rail_m - p.boxes[zone.at].rail_m) * zone.step > EPSILON
+        ):
+            zone.at += zone.step
 
 
 @inner
 def _read(p: Problem, s: State, island: Island, genes: Floats) -> None:
-    w, shared = island.weights, genes[0]
-    w.fleet = min(1 + int(shared[FLEET] ** 0.5 * 1.1 * len(s.agvs)), len(s.agvs))
-    w.switch_on_s = _between(shared[SWITCH_ON], 5.0, 2000.0)
-    w.drive = 2 * shared[DRIVE] ** 2
-    w.queue = _between(shared[QUEUE], 0.1, 30.0)
-    w.look = min(1 + int(shared[LOOK] * _MOST_LOOK), _MOST_LOOK)
-    w.detour = _between(shared[DETOUR], 0.5, 200.0)
-    w.trip = (2 * shared[TRIP] - 1) ** 3
+    """Set the weights, zones and starting times. Part of each gene's range is the plain choice."""
+    w, on_s = island.weights, island.candidate.on_s
+    w.fleet = min(1 + int(genes[FLEET] ** 0.5 * 1.1 * len(s.agvs)), len(s.agvs))
+    w.switch_on_s = _between(genes[SWITCH_ON], 5.0, 2000.0)
+    w.drive = 2 * genes[DRIVE] ** 2
+    w.haste = _between(genes[HASTE], 0.05, 50.0)
+    w.queue = _between(genes[QUEUE], 0.1, 30.0)
+    w.look = min(1 + int(genes[LOOK] * _MOST_LOOK), _MOST_LOOK)
+    w.detour = _between(genes[DETOUR], 0.5, 200.0)
+    w.trip = (2 * genes[TRIP] - 1) ** 3
+    for machine in range(len(on_s)):
+        on_s[machine] = 0.0
     first = 0
     for crane in range(len(island.zones)):
-        own, mine = genes[1 + crane], island.crane_weights[crane]
-        end = max(first, _cut(island, genes, crane + 1))
-        open_zone(s, island.zones[crane], first, end, 1)
-        _read_zone(p, s, island.zones[crane], crane, own)
-        first = end
-        mine.haste = _between(shared[HASTE], 0.05, 50.0) * _between(own[OWN_HASTE], 0.1, 10.0)
-        mine.spill_s = NEVER if own[SPILL] < 0.7 else 600 * (1 - own[SPILL])
-        mine.urgent_first = own[URGENT] > 0.5
+        own, zone = genes[len(PLAIN_SHARED) + crane * len(PLAIN_CRANE) :], island.zones[crane]
+        open_zone(s, zone, first, max(first, _cut(island, genes, crane + 1)))
+        first = zone.end
+        _enter(p, zone, s.cranes[crane].rail_m, own[ENTRY])
+        zone.store_far = 1.6 * own[STORE] - 0.4
+        zone.train_first = own[SPILL] > 0.4
+        zone.spill_s = NEVER if own[SPILL] < 0.7 else 600 * (1 - own[SPILL])
+        zone.urgent_first = own[URGENT] > 0.5
         delay_s = max(2 * own[START] - 1, 0.0) ** 3 * island.books.horizon_s
-        island.candidate.on_s[crane] = s.cranes[crane].free_s + delay_s
-    for machine in range(len(island.zones), len(island.candidate.on_s)):
-        island.candidate.on_s[machine] = 0.0
+        on_s[crane] = s.cranes[crane].free_s + delay_s
 
 
 @inlined
@@ -105,23 +114,23 @@ def _turn_to_urgent(p: Problem, s: State, zone: Record, now_s: float) -> float:
 def _choose(
     p: Problem, s: State, island: Island, crane: int, now_s: float, due_s: float
 ) -> tuple[int, int, int]:
-    """The box, AGV and hand-over that cost least, among the crane's next few boxes."""
-    w, mine, zone = island.weights, island.crane_weights[crane], island.zones[crane]
+    """The box, AGV and hand-over that cost least, among the next few boxes due by `due_s`."""
+    w, zone = island.weights, island.zones[crane]
     best, best_cost, best_late_s = (zone.at, TO_BUFFER, 0), NEVER, 0.0
     box, seen = int(zone.at), 0
     while zone.first <= box < zone.end and seen < w.look:
         b = p.boxes[box]
         cost = w.detour * abs(b.rail_m - p.boxes[zone.at].rail_m) * p.machines.gantry_s_m
-        if cost > best_cost + 200:
+        if cost > best_cost + _HOPELESS_S:
             break
         if workable_s(p, s, zone, box) <= now_s and _due_s(p, s, box) <= due_s:
             seen += 1
             if s.where[box] == ON_TRAIN and ship_is_away(p, s, crane, box, now_s):
-                if seen == 1:
+                if seen == 1:  # The next box is one to buffer.
                     break
             else:
                 lower_s = lowering_s(p, s, crane, box)
-                agv, agv_cost, late_s = best_agv(p, s, w, mine.haste, box, lower_s)
+                agv, agv_cost, late_s = best_agv(p, s, w, box, lower_s)
                 set_s = lower_s + late_s + p.machines.lower_s
                 handover, queue_cost = best_handover(p, s, w, box, set_s)
                 cost += agv_cost + queue_cost + w.trip * p.loaded_s[b.place, handover]
@@ -130,7 +139,7 @@ def _choose(
         box += zone.step
     island.books.work += 2 + seen * (1 + w.fleet / 16)
     box = best[0]
-    if best_late_s > mine.spill_s and s.where[box] == ON_TRAIN and s.room[p.boxes[box].bay] > 0:
+    if best_late_s > zone.spill_s and s.where[box] == ON_TRAIN and s.room[p.boxes[box].bay] > 0:
         return box, TO_BUFFER, 0
     return best
 
@@ -147,7 +156,7 @@ def follow_recipe(p: Problem, start: State, island: Island, genes: Floats) -> fl
         if crane < 0:
             break
         zone, due_s = island.zones[crane], 2 * NEVER
-        if island.crane_weights[crane].urgent_first:
+        if zone.urgent_first:
             due_s = _turn_to_urgent(p, s, zone, now_s)
             books.work += (zone.end - zone.first) / 16
         box, agv, handover = _choose(p, s, island, crane, now_s, due_s)
@@ -155,6 +164,5 @@ def follow_recipe(p: Problem, start: State, island: Island, genes: Floats) -> fl
         make_move(p, s, box, crane, agv, handover)
     finish(p, s)
     books.evaluations += 1
-    if beats_best(books, s.tally):
-        keep_as_best(books, s, island.candidate.on_s, island.best)
+    offer(books, s, island.candidate.on_s, island.best)
     return float(s.tally.kwh + books.price * lateness_s(s.tally))

@@ -241,7 +241,7 @@ def deliver(p: Problem, s: State, box: int, crane: int, agv: int) -> None:
 @kernel
 def keep_moves(s: State, schedule: Schedule) -> None:
     """Copy the moves that were made into a schedule."""
-    schedule.count[0] = s.tally.moves
+    schedule.size[0] = s.tally.moves
     for i in range(s.tally.moves):
         schedule.moves[i] = s.moves[i]
 
@@ -251,7 +251,7 @@ def replay(p: Problem, start: State, s: State, schedule: Schedule) -> None:
     """Run a whole schedule, leaving the outcome in `s`."""
     restart(start, s)
     hold_back(start, s, schedule.on_s)
-    for i in range(schedule.count[0]):
+    for i in range(schedule.size[0]):
         m = schedule.moves[i]
         move(p, s, m.box, m.crane, m.agv, m.handover)
     finish(p, s)

@@ -23,16 +23,19 @@ from railtwin.solve.kernels.tables import (
 )
 
 # A crane works boxes `first` to `end`. `at` and `step` are where it looks next and which way, and
-# it has nothing to do before `wake_s`. While the ship is away, it buffers only the boxes from
-# `store_first` to `store_end`. With `train_first` it leaves the buffer until its wagons are empty.
-ZONE = record_type("wake_s", "first end at step on_train store_first store_end train_first")
+# it has nothing to do before `wake_s`. Only `scga+` varies the rest:
+# - while the ship is away, the crane buffers just the boxes that go at least `store_far`;
+# - with `train_first` it leaves the buffer alone until it has none left `on_train`;
+# - it buffers a box rather than wait `spill_s` for an AGV;
+# - with `urgent_first` it takes the boxes with the earliest limit first.
+ZONE = record_type(
+    "wake_s store_far spill_s", "first end at step on_train train_first urgent_first"
+)
 
 
 @inlined
-def open_zone(s: State, zone: Record, first: int, end: int, step: int) -> None:
-    zone.first, zone.end, zone.step, zone.wake_s = first, end, step, 0.0
-    zone.at = first if step > 0 else end - 1
-    zone.store_first, zone.store_end, zone.train_first = first, end, 0
+def open_zone(s: State, zone: Record, first: int, end: int) -> None:
+    zone.first, zone.end, zone.at, zone.step, zone.wake_s = first, end, first, 1, 0.0
     zone.on_train = 0
     for box in range(first, end):
         zone.on_train += s.where[box] == ON_TRAIN
@@ -46,7 +49,7 @@ def workable_s(p: Problem, s: State, zone: Record, box: int) -> float:
         return NEVER
     if s.where[box] == IN_BUFFER:
         return NEVER if zone.train_first and zone.on_train else float(b.ship_s)
-    if s.room[b.bay] > 0 and zone.store_first <= box < zone.store_end:
+    if s.room[b.bay] > 0 and b.far >= zone.store_far:
         return float(b.train_s)
     return float(max(b.train_s, b.ship_s))
 
@@ -87,7 +90,7 @@ def hand_rule(p: Problem, start: State, s: State, zones: Table, cuts: Ints) -> N
     """Sweep each zone from the quay end, with the earliest free AGV. The moves are left in `s`."""
     restart(start, s)
     for i in range(len(zones)):
-        open_zone(s, zones[i], cuts[i], cuts[i + 1], 1)
+        open_zone(s, zones[i], cuts[i], cuts[i + 1])
     while True:
         crane, box, now_s = next_box(p, s, zones)
         if crane < 0:

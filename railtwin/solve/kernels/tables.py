@@ -35,15 +35,17 @@ MACHINES = record_type(
 # Boxes are sorted along the rail. `*_m` other than `rail_m` are trolley offsets. A box may leave
 # the train from `train_s` and go onto an AGV from `ship_s`. Cranes `first_crane` to `last_crane`
 # reach it, it may go to the hand-overs from `first_handover` to `last_handover`, and the two
-# limits are those that its unloading and its delivery count against.
+# limits are those that its unloading and its delivery count against. `far` is the share of boxes
+# with a shorter loaded trip.
 BOX = record_type(
-    "rail_m track_m lane_m buffer_m train_s ship_s",
+    "rail_m track_m lane_m buffer_m train_s ship_s far",
     "bay place first_crane last_crane first_handover last_handover train_limit delivery_limit",
 )
 HANDOVER = record_type("cycle_s stand_s kwh")
 # `given` is 1 for a limit from the user, and 0 for a default one.
 LIMIT = record_type("due_s", "given")
-CRANE = record_type("rail_m trolley_m free_s", "on runs")
+# `idle_s` is a pause before a re-plan, which counts as waiting only if the crane works again.
+CRANE = record_type("rail_m trolley_m free_s idle_s", "on runs")
 AGV = record_type("free_s", "on place")
 # One run of a gantry. `box` is -1 for moving aside.
 RUN = record_type("start_s from_m to_m", "box")
@@ -87,12 +89,12 @@ class Schedule(NamedTuple):
     """A solver's decisions: moves in order, and the earliest switching on of cranes, then AGVs."""
 
     moves: Table
-    count: Ints  # one number: how many of the moves are in use
+    size: Ints  # one number: how many of the moves are in use
     on_s: Floats
 
 
 def copy_state(state: State) -> State:
-    return State(*(part.copy() for part in state))
+    return State._make(part.copy() for part in state)
 
 
 def new_schedule(start: State) -> Schedule:
