@@ -1,0 +1,87 @@
+"""Re-planning from a moment in a plan."""
+
+import random
+
+import pytest
+
+from railtwin.base.errors import InputError
+from railtwin.plan.audit import audit
+from railtwin.solve.api import Disruption, replan, solve
+from tests.solve.cases import case, loop, random_case
+
+
+def past(plan, at_s):
+    """What was finished before then, but for waits, which later work may add."""
+    rows = (row for row in plan.timeline.rows if row.end_s < at_s - 1e-6 and row.activity != "wait")
+    return [(*row[:3], round(row.start_s, 5), round(row.end_s, 5)) for row in rows]
+
+
+def random_news(plan, at_min, rng):
+    scenario = plan.scenario
+    units = [f"ARMG-{i + 1}" for i in range(scenario.cranes)]
+    units += [f"AGV-{i + 1}" for i in range(min(scenario.agvs, 4))]
+    track = rng.choice(list(scenario.terminal.tracks))
+    return Disruption(
+        rng.choice([None, None, max(at_min, scenario.times.ship_delay_min) + 7]),
+        rng.choice([{}, {}, {track: max(at_min, scenario.times.arrival_min(track)) + 5}]),
+        tuple(rng.sample(units, rng.choice([0, 1, 1, 2]))),
+    )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_past_stays_and_the_result_is_valid_however_often(seed, brief):
+    rng = random.Random(seed)
+    plan = solve(random_case(seed), solver=rng.choice(["rule", "scga+", "scga+", "scga"]))
+    for _ in range(3):
+        at_min = rng.random() ** 2 * plan.timeline.end_s / 60
+        news = random_news(plan, at_min, rng)
+        for each in (news, Disruption(lose=news.lose), Disruption()):
+            try:
+                new = replan(plan, at_min, each)
+                break
+            except InputError as error:
+                assert "already being moved" in str(error) or "No AGV is left" in str(error)
+        else:
+            return
+        assert audit(new) == []
+        assert past(new, 60 * at_min) == past(plan, 60 * at_min)
+        assert new.search.timely_bound_kwh <= new.energy_kwh + 1e-6
+        assert new.search.curve[-1][1] == pytest.approx(new.energy_kwh)
+        assert not new.stranded or any("ARMG" in outage.unit for outage in new.outages)
+        plan = new
+
+
+def test_a_lost_agv_delivers_its_box_and_parks():
+    plan = solve(loop((1, "Y1"), (2, "Y1"), (3, "Y1"), (4, "Y1"), agvs=2), solver="rule")
+    rows = replan(plan, 1, Disruption(lose=("agv-1",))).timeline.by_unit["AGV-1"]
+    assert [(row.activity, row.container) for row in rows[-2:]] == [("loaded", "B1"), ("empty", "")]
+
+
+def test_boxes_beside_a_lost_crane_are_listed():
+    plan = solve(loop((1, "Y1"), (2, "Y1"), (3, "Y1"), (6, "Y1"), cranes=2), solver="rule")
+    # It stands at bay 4, so the other gets no farther than bay 2.
+    new = replan(plan, 0, Disruption(lose=("ARMG-2",)))
+    assert new.stranded == ("B3", "B4")
+    assert audit(new) == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_without_news_the_plan_gets_no_worse(seed):
+    plan = solve(case(30, 0.4, seed=seed))
+    assert replan(plan, 5).energy_kwh <= plan.energy_kwh + 1e-6
+
+
+@pytest.mark.parametrize(
+    ("at_min", "news", "words"),
+    [
+        (999, Disruption(), "outside the plan"),
+        (1, Disruption(lose=("AGV-99",)), "no such machine"),
+        (1, Disruption(train_arrivals_min={"T9": 5}), "no such track"),
+        (1, Disruption(train_arrivals_min={"T1": 5}), "already being moved"),
+        (0, Disruption(lose=("AGV-1",)), "No AGV is left"),
+    ],
+)
+def test_impossible_news_is_refused(at_min, news, words):
+    plan = solve(loop((1, "Q1"), (2, "Q1")), solver="rule")
+    with pytest.raises(InputError, match=words):
+        replan(plan, at_min, news)
