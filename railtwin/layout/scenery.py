@@ -69,7 +69,7 @@ def view_angle_deg(layout: Layout) -> float:
 
 def _look(feature: Feature) -> Kind:
     """Backdrop can ask to be drawn as a track or a block, and a map's railways always are."""
-    if feature.kind != "backdrop":
+    if feature.kind != "backdrop" or not feature.properties.keys() & {"look", "railway"}:
         return feature.kind
     look, form = feature.properties.get("look"), feature.geometry.geom_type
     if form == "LineString" and (look == "track" or feature.properties.get("railway") == "rail"):

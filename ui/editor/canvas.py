@@ -105,7 +105,7 @@ class Canvas(MapView):
         return x, y
 
     def paint_under(self, painter: QPainter) -> None:
-        self.underlay.paint(painter, self.camera)
+        self.underlay.paint(painter, self.camera, opacity=0.75)
 
     def paint_on_ground(self, painter: QPainter) -> None:
         # The ground's picture may reach beyond the widget.
@@ -120,7 +120,7 @@ class Canvas(MapView):
             former = [each for each in self.drawing.former() if each.kind not in options.hidden]
             overlay.paint_former(pen, former)
         if self.tool.raises_picture:
-            self.underlay.paint(painter, self.camera)
+            self.underlay.paint(painter, self.camera, opacity=0.55)
 
     def paint_over(self, painter: QPainter) -> None:
         pen, drawing = Pen(painter, self.camera, QRectF(self.rect())), self.drawing

@@ -16,7 +16,7 @@ from railtwin.layout.model import KINDS, Feature, Kind, Layout
 
 # "before" is the outlines of what the edits have moved or removed.
 Layer = Kind | Literal["picture", "before"]
-UNDO_STEPS = 500
+_UNDO_STEPS = 500
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Drawing(QObject):
         self.path: Path | None = None
         # The layout as opened or last saved, against which costs are compared.
         self.baseline = layout
-        self.undo_stack = QUndoStack(self, undoLimit=UNDO_STEPS)
+        self.undo_stack = QUndoStack(self, undoLimit=_UNDO_STEPS)
         # Whether even the baseline is work that no file holds, as after an import.
         self.is_new = False
         self._picker: Picker | None = None
@@ -82,8 +82,11 @@ class Drawing(QObject):
         return self.is_new or self.layout != self.baseline
 
     def former(self) -> list[Feature]:
-        """The baseline's features that have since been moved, reshaped or removed."""
-        now, then = self.layout.features, self.baseline.features
+        """The baseline's features that have since been moved or removed, but for backdrop."""
+        now, then = (
+            [f for f in each.features if f.kind != "backdrop"]
+            for each in (self.layout, self.baseline)
+        )
         untouched = set(map(id, now)) & set(map(id, then))
         in_place = {each.geometry for each in now if id(each) not in untouched}
         return [f for f in then if id(f) not in untouched and f.geometry not in in_place]

@@ -53,7 +53,9 @@ class LayoutFiles(QObject):
     def __init__(self, drawing: Drawing, page: QWidget) -> None:
         super().__init__(page)
         self._drawing, self._page = drawing, page
-        self._written: _Stamp | None = None
+        # The file as it was last opened or saved, which spares reading it before a save.
+        self._known: _Stamp | None = None
+        drawing.opened.connect(self._forget_file)
 
     def may_replace(self) -> bool:
         return not self._drawing.modified or may_discard(self._page, "the layout", self.save)
@@ -73,12 +75,14 @@ class LayoutFiles(QObject):
 
     def open(self, path: Path) -> None:
         """A drawing or a map is imported."""
-        read = partial(wait_for, self._page, f"Opening {path.name}…", partial(read_layout, path))
+        read = partial(wait_for, self._page, f"Opening {path.name}…", partial(_read, path))
         try:
-            layout, written = read(), self._written
+            known, (stamp, layout) = self._known, read()
             if self.may_replace():
                 # The user may just have saved the edits into this very file.
-                self._drawing.open(layout if self._written is written else read(), path.absolute())
+                stamp, layout = (stamp, layout) if self._known is known else read()
+                self._drawing.open(layout, path.absolute())
+                self._known = stamp
         except CancelledError:
             pass
         except ForeignFileError:
@@ -102,7 +106,7 @@ class LayoutFiles(QObject):
         except InputError as error:
             show_error(self._page, error)
             return False
-        self._written = _stamp(path.absolute())
+        self._known = _stamp(path)
         self._drawing.mark_saved(layout, path.absolute())
         self.status.emit(f"Saved {path}")
         return True
@@ -148,10 +152,13 @@ class LayoutFiles(QObject):
         self._drawing.open(saved, Path(path) if path else None, unsaved=bool(given.get("new")))
         self._drawing.commit(Draft(layout), "Recovered Edits")
 
+    def _forget_file(self) -> None:
+        self._known = None
+
     def _place_to_save(self, ask: bool) -> Path | None:
         """The layout's own file, unless that has come to hold something that the user may want."""
         if (path := self._drawing.path) and not ask:
-            check = partial(_holds_other_work, path, self._drawing.baseline, self._written)
+            check = partial(_holds_other_work, path, self._drawing.baseline, self._known)
             question = (
                 f"{path.name} no longer holds the layout that you began with. Another program may "
                 "have changed it.\n\nReplace it? No lets you choose another name."
@@ -180,12 +187,16 @@ class LayoutFiles(QObject):
 def _stamp(path: Path) -> _Stamp | None:
     with suppress(OSError):
         status = path.stat()
-        return path, status.st_mtime_ns, status.st_size
+        return path.absolute(), status.st_mtime_ns, status.st_size
     return None
 
 
-def _holds_other_work(path: Path, baseline: Layout, written: _Stamp | None) -> bool:
-    if _stamp(path) in (None, written):
+def _read(path: Path) -> tuple[_Stamp | None, Layout]:
+    return _stamp(path), read_layout(path)
+
+
+def _holds_other_work(path: Path, baseline: Layout, known: _Stamp | None) -> bool:
+    if _stamp(path) in (None, known):
         return False
     try:
         return read_layout(path) != baseline

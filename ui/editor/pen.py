@@ -16,7 +16,7 @@ from ..map.camera import Camera
 from ..map.furniture import paint_card
 from ..theme import theme
 
-STOP_RADIUS_PX = 12
+_STOP_RADIUS_PX = 12
 
 
 def tint(role: str, opacity: float = 1.0) -> QColor:
@@ -56,7 +56,7 @@ class Pen:
             if isinstance(part, shapely.Polygon):
                 self.painter.drawPolygon(self.pixels(shapely.get_coordinates(part.exterior)))
             elif isinstance(part, shapely.Point):
-                self.dot((part.x, part.y), STOP_RADIUS_PX)
+                self.dot((part.x, part.y), _STOP_RADIUS_PX)
             else:
                 self.line(shapely.get_coordinates(part))
 

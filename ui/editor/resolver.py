@@ -85,7 +85,7 @@ class Resolver(QObject):
         self.saved = self._recall(self._assessor.saved.setup)
         self.edited = self._recall(self._assessor.edited.setup)
         missing = self._missing()
-        wanted = self._solving in map(_essence, missing) and not self._document.busy
+        wanted = self._solving in [_essence(each) for each in missing] and not self._document.busy
         if self._task.running and not wanted:
             self._task.cancel()
         if missing and not self._task.running:

@@ -17,7 +17,6 @@ from .drawing import Drawing
 
 # A larger picture is reduced to this, which keeps zooming quick.
 _MOST_PX = 6000
-_OPACITY = 0.75
 
 
 def read_picture(path: Path) -> QImage:
@@ -84,7 +83,7 @@ class Underlay(QObject):
             return np.empty((0, 2))
         return self._picture.corners(self._image.height() / self._image.width())
 
-    def paint(self, painter: QPainter, camera: Camera) -> None:
+    def paint(self, painter: QPainter, camera: Camera, opacity: float) -> None:
         if not len(corners := self.corners()):
             return
         origin, right, _, below = camera.project(corners)
@@ -94,7 +93,7 @@ class Underlay(QObject):
         )
         painter.setTransform(QTransform(*across, *down, *origin), True)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        painter.setOpacity(_OPACITY)
+        painter.setOpacity(opacity)
         painter.drawImage(0, 0, self._image)
 
     def _opened(self) -> None:

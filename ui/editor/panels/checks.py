@@ -1,7 +1,14 @@
 """The list of what is wrong with the layout."""
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, Signal
+from PySide6.QtWidgets import (
+    QListWidget,
+    QListWidgetItem,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QVBoxLayout,
+    QWidget,
+)
 
 from railtwin.base.errors import counted
 from railtwin.layout.checks import Finding
@@ -11,6 +18,22 @@ from ...widgets import Role, label, packed, plain_tip, set_role
 from ..assessor import Assessor
 
 _ANY_HEIGHT_PX = 100_000
+
+
+class _Wrapped(QStyledItemDelegate):
+    """Qt measures a wrapped row at another width than it paints it, and can lose its last line."""
+
+    def __init__(self, view: QListWidget) -> None:
+        super().__init__(view)
+        self._view = view
+
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        view, narrowest = self._view, QStyleOptionViewItem(option)
+        width_px = view.width() - view.verticalScrollBar().sizeHint().width() - 4 * view.spacing()
+        narrowest.rect = QRect(0, 0, width_px, 1000)
+        return super().sizeHint(narrowest, index) + QSize(0, 4)
 
 
 class ChecksPanel(QWidget):
@@ -24,6 +47,7 @@ class ChecksPanel(QWidget):
         self.summary = label()
         self.summary.setToolTip("Lanes, routes, overlaps and names are checked after every edit")
         self.list = QListWidget()
+        self.list.setItemDelegate(_Wrapped(self.list))
         self.list.setWordWrap(True)
         self.list.setSpacing(2)
         self.list.setIconSize(QSize(16, 16))

@@ -74,7 +74,7 @@ class TravelPanel(QFrame):
         self._whole: TravelTable | None = None
         self._model = _Model(self)
         self.ends = [QComboBox(), QComboBox()]
-        self._hint = label(role="hint")
+        self._hint = label(role="hint", wrap=True)
         self._hint.setMinimumWidth(1)
         self.view = self._make_view()
         self.setFocusProxy(self.view)
@@ -142,7 +142,7 @@ class TravelPanel(QFrame):
                 rows = [row for row in rows if row[column] == name]
         self._model.show(TravelTable(whole.header, rows))
         if not self._whole:
-            self._hint.setText("Mend the errors under Checks to see the times.")
+            self._hint.setText("Mend the errors under Checks first.")
         else:
             self._hint.setText("Click a row to see its route." if rows else "No AGV drives that.")
 
