@@ -8,7 +8,7 @@ import numpy as np
 from railtwin.base.arrays import Floats, Ints
 from railtwin.solve.instance import Instance
 from railtwin.solve.kernels.chance import new_dice
-from railtwin.solve.kernels.changes import SWAP_BOXES, SWAP_ROUNDS, SWITCH_ON
+from railtwin.solve.kernels.changes import OTHER_CRANE, SHIFT, SWAP_BOXES, SWAP_ROUNDS, SWITCH_ON
 from railtwin.solve.kernels.dispatch import WEIGHTS
 from railtwin.solve.kernels.island import BOOKS, Island, offer
 from railtwin.solve.kernels.population import new_population
@@ -23,7 +23,7 @@ _POPULATION = 30
 # limits are best served by a low price, and tight ones by a high one.
 _PRICES = (4, 5.5, 7.5, 10, 14, 19, 26, 36)
 # The kinds of change, each as often as the local search is to draw it.
-_CHANGES = 3 * (SWAP_BOXES,) + 4 * (SWAP_ROUNDS,) + (SWITCH_ON,)
+_CHANGES = 3 * (SWAP_BOXES,) + 4 * (SWAP_ROUNDS,) + (SWITCH_ON, SHIFT, OTHER_CRANE)
 
 
 @dataclass(frozen=True)

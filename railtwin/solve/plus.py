@@ -28,13 +28,16 @@ from railtwin.solve.kernels.tables import Problem, Schedule, State, Table
 from railtwin.solve.watch import Watch
 
 # Work is counted in simulated moves. Each island does this much for a box, up to so many boxes.
-WORK_A_BOX = 100_000
+WORK_A_BOX = 90_000
 _MOST_BOXES = 1200
+# Small loads get this many boxes' work more, or twice their own, which finds their very best plan.
+_EXTRA_BOXES = 12
 # An island's work in one round, about 10 ms, unless that gives too few rounds.
 _ROUND_WORK = 200_000
-_LEAST_ROUNDS = 20
-# The annealing's first and last temperature, in seconds of an AGV's waiting.
-_HOT_S, _COLD_S = 14.0, 1.0
+_LEAST_ROUNDS = 48
+# The annealing's first and last temperature, in seconds of an AGV's waiting. With fewer boxes than
+# `_HOT_BOXES` there is time to cool from higher up, and more than once.
+_HOT_S, _HOTTEST_S, _COLD_S, _HOT_BOXES = 14.0, 300.0, 1.0, 120
 _POLISHING_PARTS = 4
 
 
@@ -76,7 +79,10 @@ class _Search:
     ) -> None:
         self._instance, self._problem, self._islands = instance, problem, islands
         self._watch, self._pool = watch, pool
-        work = WORK_A_BOX * min(len(instance.containers), _MOST_BOXES)
+        boxes = len(instance.containers)
+        work = WORK_A_BOX * min(boxes + min(boxes, _EXTRA_BOXES), _MOST_BOXES)
+        self._hot_s = min(_HOT_S * max(_HOT_BOXES / boxes, 1) ** 1.3, _HOTTEST_S)
+        self._coolings = min(max(round(_HOT_BOXES / boxes / 2), 1), _POLISHING_PARTS)
         self._rounds = max(round(work / _ROUND_WORK), _LEAST_ROUNDS)
         self._round_work = work / self._rounds
         self._round, self._work = 0, 0.0
@@ -92,7 +98,7 @@ class _Search:
             go_on_from_recipe(self._instance, self._problem, island, best_recipe(model))
         polishing_from = of.evolving + of.dispatching
         for done in self._stage(of.evolving, polishing_from):
-            yield self._on_all(anneal, self._work, _heat_s(done), True)
+            yield self._on_all(anneal, self._work, self._heat_s(done), True)
 
         # A plan that steers well may be a little late, so half go on from the best that is not.
         for island in self._islands[1::2]:
@@ -104,7 +110,7 @@ class _Search:
                 for island, model in self._with_models(of.selection):
                     if model is not island:
                         go_on_from(island, model.best)
-            yield self._on_all(anneal, self._work, _heat_s(done), False)
+            yield self._on_all(anneal, self._work, self._heat_s(done), False)
 
     def _stage(self, first: float, last: float) -> Iterator[float]:
         """Begin each round between two shares of the work, with the share of this stage done.
@@ -119,6 +125,9 @@ class _Search:
             self._round += 1
             self._work += self._round_work
             yield (self._round - 1 - first) / (last - first)
+
+    def _heat_s(self, done: float) -> float:
+        return float(self._hot_s * (_COLD_S / self._hot_s) ** (done * self._coolings % 1))
 
     def _on_all(self, task: Callable[..., None], *arguments: object) -> float:
         def run(island: Island) -> None:
@@ -138,7 +147,3 @@ def _try_first_recipes(problem: Problem, start: State, island: Island) -> None:
     pop = island.population
     pop.cost[:] = [follow_recipe(problem, start, island, genes[0]) for genes in pop.genes]
     pop.rank[:] = np.argsort(pop.cost, kind="stable")
-
-
-def _heat_s(done: float) -> float:
-    return float(_HOT_S * (_COLD_S / _HOT_S) ** done)

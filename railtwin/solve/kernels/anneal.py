@@ -123,7 +123,7 @@ def anneal(
         else:
             i, kind = before.tally.moves, island.changes[below(dice, len(island.changes))]
             _copy_ahead(current, island.candidate, i)
-            last = change(before, island.candidate, i, kind, dice)
+            last = change(p, before, island.candidate, i, kind, dice)
             books.work += 1 + (current.size[0] - i) / 64
             tries += 1
         if last != NOTHING:

@@ -1,17 +1,17 @@
 """The small changes that the local search tries. None touches a move before the `i`th.
 
 Each returns the index of the last move whose cost it may raise for a gain later on, or NOTHING if
-it does not apply. Every box keeps its crane, and exactly one move onto an AGV.
+it does not apply. Every box keeps exactly one move onto an AGV, by a crane that reaches it.
 """
 
 from railtwin.solve.kernels.chance import below, uniform
 from railtwin.solve.kernels.jit import inlined
-from railtwin.solve.kernels.tables import TO_BUFFER, Record, Schedule, State, Table
+from railtwin.solve.kernels.tables import TO_BUFFER, Problem, Record, Schedule, State, Table
 
 NOTHING = -1
-SWAP_BOXES, SWAP_ROUNDS, SWITCH_ON = range(3)
+SWAP_BOXES, SWAP_ROUNDS, SWITCH_ON, SHIFT, OTHER_CRANE = range(5)
 
-_FARTHEST_SWAP = 6  # moves of one crane
+_FARTHEST_SWAP = 6  # in moves
 _LONGEST_SHIFT_S = 200.0
 
 
@@ -37,6 +37,29 @@ def _swap_boxes(c: Schedule, i: int, dice: Record) -> int:
     if c.moves[i].agv != TO_BUFFER and c.moves[j].agv != TO_BUFFER:
         c.moves[i].agv, c.moves[j].agv = c.moves[j].agv, c.moves[i].agv
     return j
+
+
+@inlined
+def _shift(c: Schedule, i: int, dice: Record) -> int:
+    """A move, with its AGV, comes a few places later in the list, or a later one comes first."""
+    j = i + 1 + int(uniform(dice) ** 2 * _FARTHEST_SWAP)
+    if j >= c.size[0]:
+        return NOTHING
+    later = below(dice, 2)
+    for k in range(j - i):
+        at = i + k if later else j - 1 - k
+        swap(c.moves, at, at + 1)
+    return j
+
+
+@inlined
+def _other_crane(p: Problem, c: Schedule, i: int, dice: Record) -> int:
+    m = c.moves[i]
+    crane = m.crane + 2 * below(dice, 2) - 1
+    if not p.boxes[m.box].first_crane <= crane <= p.boxes[m.box].last_crane:
+        return NOTHING
+    m.crane = crane
+    return i
 
 
 @inlined
@@ -72,10 +95,14 @@ def _switch_on(s: State, c: Schedule, i: int, dice: Record) -> int:
 
 
 @inlined
-def change(s: State, c: Schedule, i: int, kind: int, dice: Record) -> int:
+def change(p: Problem, s: State, c: Schedule, i: int, kind: int, dice: Record) -> int:
     """Make one change of this kind. `s` is the state before the `i`th move."""
     if kind == SWAP_BOXES:
         return _swap_boxes(c, i, dice)
     if kind == SWAP_ROUNDS:
         return _swap_rounds(s, c, i, dice)
+    if kind == SHIFT:
+        return _shift(c, i, dice)
+    if kind == OTHER_CRANE:
+        return _other_crane(p, c, i, dice)
     return _switch_on(s, c, i, dice)
