@@ -40,6 +40,8 @@ WITHOUT = {
     "swapping boxes": {"without_changes": (changes.SWAP_BOXES,)},
     "swapping AGVs' rounds": {"without_changes": (changes.SWAP_ROUNDS,)},
     "shifting switch-on times": {"without_changes": (changes.SWITCH_ON,)},
+    "shifting moves": {"without_changes": (changes.SHIFT,)},
+    "changing cranes": {"without_changes": (changes.OTHER_CRANE,)},
 }
 
 
@@ -48,6 +50,7 @@ def _groups(seed):
     typical = case(120, 0.3, equipment=TYPICAL, seed=seed)
     late_typical = replace(typical, times=replace(typical.times, ship_delay_min=20))
     return {
+        "12 boxes": [case(12, share, 2, 6, seed=seed) for share in (0, 0.2, 0.4, 0.6, 0.8, 1)],
         "on time": [case(seed=seed), case(30, 0.4, seed=seed), case(120, 0.8, seed=seed)],
         "late ship": [case(120, share, seed=seed, ship_delay_min=25) for share in (0, 0.4)],
         "`typical`": [unnamed(typical), late_typical],

@@ -81,7 +81,9 @@ def peer(seeds):
     from tests.benchmarks.peer import cp_sat
 
     heading("boxes", "seed", "`scga+` kWh", "s", "CP-SAT kWh", "s allowed", "status", "`rule` kWh")
-    for (boxes, cranes, agvs), seed in product([(12, 2, 6), (30, 2, 8), (120, 3, 12)], seeds):
+    # CP-SAT is at its best on small cases, and quick, so they get twice the seeds.
+    small = product([(12, 2, 6)], range(1, 2 * len(seeds) + 1))
+    for (boxes, cranes, agvs), seed in [*small, *product([(30, 2, 8), (120, 3, 12)], seeds)]:
         scenario = case(boxes, 0.0, cranes, agvs, seed=seed)
         plan, instance = solve(scenario, seed=seed), instance_of(scenario)
         by_rule, seconds = rule_schedule(instance), 30 * plan.search.solve_s
