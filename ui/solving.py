@@ -27,7 +27,7 @@ Replanning = tuple[float, "Disruption"]
 COMPILING = "Preparing the solver. This takes about a minute, and only once."
 COMPILING_AGAIN = "Preparing the solver. This PC has no folder to keep it in for the next start."
 SEARCHING = "Searching…"
-_NICENESS = 5
+_NICENESS = 10
 
 
 class Trace(NamedTuple):

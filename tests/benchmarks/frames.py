@@ -9,6 +9,7 @@ software, off screen unless QT_QPA_PLATFORM says otherwise.
 import os
 import random
 import statistics
+import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -27,12 +28,13 @@ from railtwin_ui.document import Document
 from railtwin_ui.replay.reel import Subject
 from railtwin_ui.setups import setup_of
 from railtwin_ui.shell.faults import log_qt_messages
+from railtwin_ui.shell.start import SWITCH_S
 from railtwin_ui.shell.window import MainWindow
 from railtwin_ui.tasks import join_all
 from railtwin_ui.theme import theme
 
 FRAMES = 200
-TURNS = 4
+TURNS = 8
 # What a frame adds to the playhead at the usual speed.
 STEP_S = 0.5
 
@@ -127,6 +129,7 @@ def main():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     app = QApplication([])
     log_qt_messages()
+    sys.setswitchinterval(SWITCH_S)
     theme().use("light")
     warm_up()
     print(f"{'ms':40}{'median':>8}{'95%':>8}{'CPU':>8}{'target':>8}")

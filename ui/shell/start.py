@@ -20,13 +20,13 @@ from .window import MainWindow
 _LONGEST_WAIT_MS = 1000
 _COLLECT_EVERY_MS = 250
 # A frame lets go of Python's lock many times, and waits this long for a busy worker each time.
-_SWITCH_S = 0.0005
+SWITCH_S = 0.0005
 
 
 def run_window(options: Namespace) -> int:
     start_log()
     log_qt_messages()
-    sys.setswitchinterval(_SWITCH_S)
+    sys.setswitchinterval(SWITCH_S)
     window = show_window(options)
     if window.isVisible():
         collector = collect_in_this_thread()
