@@ -24,9 +24,9 @@ from railtwin.layout.geojson import (
 from railtwin.layout.model import Layout
 
 from ..tasks import run_with_progress
+from ..waiting import wait_for
 from ..widgets import ask_open_path, ask_save_path, confirm, may_discard, show_error
 from .drawing import Drawing
-from .waiting import wait_for
 
 if TYPE_CHECKING:
     from ..layout_dialogs.importing import ImportDialog

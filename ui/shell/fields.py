@@ -5,22 +5,21 @@ from datetime import time
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QValidator, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
+from PySide6.QtWidgets import QDoubleSpinBox
 
 from railtwin.base.errors import InputError
 from railtwin.base.limits import MAX_MINUTES
 from railtwin.scenario.clock import format_time, parse_time
 
-from ..widgets import plain_tip
+from ..widgets import SteadyChoice, plain_tip
 
 _NO_LIMIT = "none"
 
 
-class Choice(QComboBox):
+class Choice(SteadyChoice):
     def __init__(self, choose: Callable[[str], None]) -> None:
         super().__init__()
         self._choose, self._shown = choose, ""
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.textActivated.connect(self._picked)
 
     def offer(self, names: list[str], current: str, tips: list[str] | None = None) -> None:
@@ -35,10 +34,6 @@ class Choice(QComboBox):
         # The panel is narrow, and a file's name need not be.
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 16)
         super().showPopup()
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        # Scrolling the panel must not change the scenario.
-        event.ignore()
 
     def _picked(self, name: str) -> None:
         if name != self._shown:

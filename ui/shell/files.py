@@ -17,6 +17,7 @@ from railtwin.scenario.setup import Setup, default_setup, read_setup, write_setu
 from ..document import Document
 from ..setups import setup_of
 from ..tasks import Task, run_with_progress
+from ..waiting import wait_for
 from ..widgets import ask_open_path, ask_save_path, may_discard, show_error
 from . import opening
 from .inputs import Inputs
@@ -194,7 +195,7 @@ class Files(QObject):
 
     def _written(self, write: Callable[[Path], None], path: Path) -> bool:
         try:
-            write(path)
+            wait_for(self._window, f"Saving {path.name}…", partial(write, path), may_cancel=False)
         except InputError as error:
             show_error(self._window, error)
             return False

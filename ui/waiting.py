@@ -7,8 +7,8 @@ from typing import TypeVar
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayout, QWidget
 
-from ..tasks import Task
-from ..widgets import label
+from .tasks import Task
+from .widgets import label
 
 _Result = TypeVar("_Result")
 _UNANNOUNCED_MS = 400
