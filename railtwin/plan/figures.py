@@ -3,6 +3,7 @@
 import math
 from dataclasses import asdict, dataclass, fields
 from datetime import time
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from railtwin.plan.insight.bottleneck import Resource, bottleneck, working_s
@@ -13,6 +14,8 @@ from railtwin.plan.timeline import agv_name, crane_name
 from railtwin.scenario.clock import format_time
 
 _NEVER = "never"
+# The lines of a comparison that are shown as clock times, where both plans have a clock.
+_MOMENTS = {"Train clear": attrgetter("train_clear"), "Last delivery": attrgetter("last_delivery")}
 
 
 @dataclass(frozen=True)
@@ -221,6 +224,8 @@ def differences(first: Figures, second: Figures) -> list[Difference]:
             change = round(b, digits) - round(a, digits) if a != b and unit_a == unit_b else 0
             shown = f"{change:+,.{digits}f} {unit_b}".strip() if 0 < abs(change) < math.inf else ""
             one, other = _amount(a, digits, unit_a), _amount(b, digits, unit_b)
+            if first.shift_start and second.shift_start and label in _MOMENTS:
+                one, other = _MOMENTS[label](first), _MOMENTS[label](second)
             lines.append(Difference(label, one, other, shown, (change > 0) - (change < 0)))
     return lines
 

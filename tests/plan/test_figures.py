@@ -105,6 +105,14 @@ def test_differences_add_up_as_shown():
     assert "Stranded" not in lines
 
 
+def test_differences_show_clock_times_if_both_plans_have_a_clock():
+    plain = replace(figures(worked_plan()), train_clear_min=50.0)
+    first = replace(plain, shift_start=time(6))
+    second = replace(first, train_clear_min=62.0)
+    assert ("Train clear", "06:50", "07:02", "+12.0 min", 1) in differences(first, second)
+    assert ("Train clear", "50.0 min", "62.0 min", "+12.0 min", 1) in differences(plain, second)
+
+
 def test_a_plan_in_which_nothing_moves_has_figures_that_json_can_hold():
     idle = [row._replace(activity="wait", start_s=0.0, end_s=0.0, kwh=0.0) for row in ROWS[:1]]
     plan = replace(worked_plan(idle), outages=(Outage("ARMG-1", 0),))
