@@ -25,7 +25,7 @@ def test_the_busiest_crane_is_named_with_its_second_handlings():
 
 def test_a_quay_crane_is_judged_by_the_time_that_the_ship_is_there():
     assert figures(worked_plan()).bottleneck == (
-        "The quay cranes set the pace: Q1 works for 2.0 of 3.8 min from the ship's arrival."
+        "The quay cranes set the pace: Q1 works for 2.0 of the ship's 3.8 min."
     )
 
 

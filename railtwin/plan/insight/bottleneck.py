@@ -73,11 +73,10 @@ def _pace(load: _Load, until_s: float) -> str:
     def minutes(seconds: float) -> str:
         return f"{seconds / 60:,.{0 if until_s >= 600 else 1}f}"
 
-    span = f"for {minutes(load.work_s)} of {minutes(until_s - load.from_s)} min"
+    of = "of the ship's" if load.from_s else "of"
+    span = f"for {minutes(load.work_s)} {of} {minutes(until_s - load.from_s)} min"
     if load.resource == "AGVs":
         return f"The AGVs set the pace: on average each is busy {span}."
-    if load.from_s:
-        span += " from the ship's arrival"
     if load.rehandle_s > load.work_s / 10:
         span += f", {minutes(load.rehandle_s)} of them on second handlings"
     who = "The cranes" if load.resource == "cranes" else f"The {load.resource} cranes"
